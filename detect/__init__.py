@@ -1,0 +1,1 @@
+"""OCR for printed Arabic script."""

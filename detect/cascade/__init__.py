@@ -1,0 +1,1 @@
+"""Haar features, cascades, the scanner and the model that holds them. Internal."""

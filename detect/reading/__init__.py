@@ -1,0 +1,1 @@
+"""From cascade scores to text. Internal."""

@@ -1,0 +1,1 @@
+"""Boosted trees, and the rounds and jobs that grow them. Internal."""

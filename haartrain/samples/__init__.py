@@ -1,0 +1,1 @@
+"""Labelled samples: rendered, augmented, aligned and stored. Internal."""
