@@ -1,0 +1,220 @@
+"""Glyph sets: which naked form, with which mark, makes which letter of a language."""
+
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from detect.errors import InputError
+from detect.files import data_folder, read_text
+
+VERSION = 1
+POSITIONS = ("isolated", "start", "middle", "end")
+OTHER = "other"  # the position of digits, punctuation and all else that never joins
+SPACE = "space"
+NO_MARK = "none"
+HALF_SPACE = "\u200c"
+KASHIDA = "\u0640"
+
+_TABLES = ("shapes", "letters", "symbols", "vowels")
+_LISTS = ("marks", "replace")
+_SETTINGS = ("version", "language", "name", "direction", "digits", "half_space", "include")
+_NAME = re.compile("[a-z0-9][a-z0-9_-]*")
+_PRESENTATION_FORMS = re.compile("[\ufb50-\ufd3d\ufd50-\ufdff\ufe70-\ufefc]")
+_INVISIBLE = re.compile("[\u00ad\u061c\u200b\u200d-\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
+
+
+def split_form(form: str) -> tuple[str, str]:
+    """The shape and position of "beh.start" or "digit-7"."""
+    shape, _, position = form.partition(".")
+    return shape, position or OTHER
+
+
+@dataclass(frozen=True)
+class Letter:
+    shape: str
+    mark: str
+    joined: str  # the shape at the start and in the middle
+    joined_mark: str
+    joins_before: bool
+    joins_after: bool
+    reads: str  # what is written for it: another letter, if this one is a foreign variant
+    like: str  # what the character model takes it for
+
+    def look(self, position: str) -> tuple[str, str]:
+        """Its form and mark."""
+        if position in ("start", "middle"):
+            return f"{self.joined}.{position}", self.joined_mark
+        return f"{self.shape}.{position}", self.mark
+
+    @property
+    def positions(self) -> tuple[str, ...]:
+        if self.joins_after:
+            return POSITIONS
+        return ("isolated", "end") if self.joins_before else ("isolated",)
+
+
+class Reading(NamedTuple):
+    form: str
+    mark: str
+    text: str
+
+
+class GlyphSet:
+    """A language's alphabet. `table` is its TOML with the included parts merged in."""
+
+    def __init__(self, table: dict[str, Any]) -> None:
+        self.table = table
+        self.language: str = _checked_name(table["language"])
+        self.name: str = table.get("name", self.language)
+        if table.get("direction", "rtl") not in ("rtl", "ltr"):
+            raise ValueError('direction must be "rtl" or "ltr"')
+        self.right_to_left: bool = table.get("direction", "rtl") == "rtl"
+        self.half_space: bool = table.get("half_space", False)
+        self.digits: str = table.get("digits", "")
+        self.symbols: dict[str, str] = table["symbols"]
+        self.vowels: dict[str, str] = table["vowels"]
+        self.marks: tuple[str, ...] = tuple(dict.fromkeys([NO_MARK, *table["marks"]]))
+        for name in (*self.symbols.values(), *self.vowels.values(), *self.marks, *table["shapes"]):
+            _checked_name(name)
+        for text in (*self.symbols, *self.vowels):
+            if len(text) != 1:
+                raise ValueError(f"the symbol or vowel {text!r} is not one character")
+        self.letters = {text: self._letter(text, entry) for text, entry in table["letters"].items()}
+        if not self.letters and not self.symbols:
+            raise ValueError("it has no letters and no symbols")
+        self._replacements = [(re.compile(old), new) for old, new in table["replace"]]
+        self._variants = {ord(t): v.reads for t, v in self.letters.items() if len(t) == 1}
+        joiners = "".join(t for t, v in self.letters.items() if v.joins_after and len(t) == 1)
+        letters = "".join(self.letters)
+        vowels = f"[{''.join(self.vowels)}]*" if self.vowels else ""
+        parting = f"([{joiners}]{vowels}\u200c)\u200c*(?=[{letters}])" if joiners else "((?!))"
+        self._half_spaces = re.compile(f"{parting}|\u200c")
+
+    def _letter(self, text: str, entry: dict[str, str]) -> Letter:
+        known = {"shape", "mark", "joined", "joined_mark", "joins", "reads", "like"}
+        if unknown := set(entry) - known:
+            raise ValueError(f"the letter {text} has the unknown key {min(unknown)!r}")
+        if entry.get("joins", "before") != "before" or not 1 <= len(text) <= 2:
+            raise ValueError(f'the letter {text!r} needs 1 or 2 characters; joins can be "before"')
+        shapes = self.table["shapes"]
+        shape, mark = entry["shape"], entry.get("mark", NO_MARK)
+        joined = entry.get("joined", shape)
+        letter = Letter(
+            shape=shape,
+            mark=mark,
+            joined=joined,
+            joined_mark=entry.get("joined_mark", mark),
+            joins_before="end" in shapes.get(shape, ()),
+            joins_after="start" in shapes.get(joined, ()) and "joins" not in entry,
+            reads=entry.get("reads", text),
+            like=entry.get("like", text),
+        )
+        for name in (shape, joined):
+            if name not in shapes:
+                raise ValueError(f"the letter {text} has the unknown shape {name!r}")
+        for form, used in map(letter.look, letter.positions):
+            if form not in self.forms:
+                raise ValueError(f"the letter {text} needs the form {form}, which [shapes] lacks")
+            if used not in self.marks:
+                raise ValueError(f"the letter {text} has the unknown mark {used!r}")
+        return letter
+
+    @cached_property
+    def forms(self) -> tuple[str, ...]:
+        """Every form that needs a cascade, the space last."""
+        shapes = self.table["shapes"].items()
+        joining = [f"{shape}.{at}" for shape, positions in shapes for at in positions]
+        return tuple(dict.fromkeys([*joining, *self.symbols.values(), SPACE]))
+
+    @cached_property
+    def readings(self) -> tuple[Reading, ...]:
+        """One text for each form and mark. Of two letters that look alike, the first is read."""
+        texts: dict[tuple[str, str], str] = {}
+        for _, letter in sorted(self.letters.items(), key=lambda item: item[0] != item[1].reads):
+            for position in letter.positions:
+                texts.setdefault(letter.look(position), letter.reads)
+        for text in sorted(self.symbols, key=lambda symbol: symbol not in self.digits):
+            texts.setdefault((self.symbols[text], NO_MARK), text)
+        return tuple(Reading(form, mark, text) for (form, mark), text in texts.items())
+
+    def normalise(self, text: str) -> str:
+        """One line in the code points that `detect` writes for this language."""
+        text = _INVISIBLE.sub("", _decompose(text))
+        for pattern, replacement in self._replacements:
+            text = pattern.sub(replacement, text)
+        text = text.replace(KASHIDA, "").translate(self._variants)
+        text = self._half_spaces.sub(r"\1" if self.half_space else "", text)
+        return unicodedata.normalize("NFC", " ".join(text.split()))
+
+    def without_vowels(self, text: str) -> str:
+        return text.translate(dict.fromkeys(map(ord, self.vowels)))
+
+
+def _decompose(text: str) -> str:
+    """NFC, with presentation forms as plain letters."""
+    plain = _PRESENTATION_FORMS.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return unicodedata.normalize("NFC", plain)
+
+
+def _checked_name(name: str) -> str:
+    """Names become file names, so they must be safe on any file system."""
+    if not _NAME.fullmatch(name):
+        raise ValueError(f"the name {name!r} may hold only a-z, 0-9, - and _")
+    return name
+
+
+def load_glyphset(name: str | Path) -> GlyphSet:
+    """A shipped glyph set by its language code, or any by its path."""
+    path = Path(name)
+    if path.suffix != ".toml":
+        shipped = {file.stem: file for file in data_folder("glyphsets").glob("*.toml")}
+        if str(name) not in shipped:
+            raise InputError(
+                f"no glyph set {str(name)!r}: give a .toml file or one of"
+                f" {', '.join(sorted(shipped))}"
+            )
+        path = shipped[str(name)]
+    try:
+        return GlyphSet(_read_table(path, ()))
+    except KeyError as error:
+        raise InputError(f"{path}: the glyph set lacks {error}") from None
+    except (ValueError, TypeError, AttributeError, re.error) as error:
+        raise InputError(f"{path}: not a valid glyph set: {error}") from None
+
+
+def _read_table(path: Path, including: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in including:
+        raise InputError(f"{path}: the glyph set includes itself")
+    try:
+        own = tomllib.loads(_INVISIBLE.sub("", _decompose(read_text(path))))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    if own["version"] > VERSION:
+        raise InputError(
+            f"{path}: glyph set version {own['version']} is newer than this program;"
+            " upgrade haartrain"
+        )
+    if unknown := set(own) - {*_TABLES, *_LISTS, *_SETTINGS}:
+        raise InputError(f"{path}: unknown key {min(unknown)!r}")
+    parts = [
+        _read_table(_find_part(name, path), (*including, path.resolve()))
+        for name in own.pop("include", ())
+    ]
+    merged = dict(own)
+    for key in _TABLES:
+        merged[key] = {k: v for part in (*parts, own) for k, v in part.get(key, {}).items()}
+    for key in _LISTS:
+        merged[key] = [item for part in (*parts, own) for item in part.get(key, ())]
+    return merged
+
+
+def _find_part(name: str, includer: Path) -> Path:
+    shipped = data_folder("glyphsets")
+    for folder in (includer.parent, shipped / "parts", shipped):
+        if (folder / f"{name}.toml").is_file():
+            return folder / f"{name}.toml"
+    raise InputError(f"{includer}: cannot find {name}.toml, which it includes")

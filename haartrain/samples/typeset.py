@@ -1,0 +1,166 @@
+"""Set one line of text in a font, and say where every glyph's body lies."""
+
+import itertools
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from detect.arrays import Grey
+from detect.reading.result import Box, enclosing
+from detect.script import bidi
+from detect.script.glyphset import HALF_SPACE, SPACE, GlyphSet, split_form
+from detect.script.joining import Sign, spell
+from haartrain.samples.fonts import Bitmap, Font
+
+_RAISED_SIZE = 0.7
+_RAISED_BY = 0.33
+
+
+@dataclass(frozen=True)
+class Style:
+    em: int = 64  # pixels
+    word_space: float = 1.0  # times the font's own space
+    tracking: float = 0.0  # ems added wherever two glyphs do not join
+    raised: frozenset[int] = frozenset()  # characters set small and high, as footnote numbers are
+
+
+class SetGlyph(NamedTuple):
+    sign: Sign
+    body: Box  # without dots and vowel marks; for a space, the gap
+    ink: Box  # with them
+    ligated: bool  # one of several letters in one outline, so the box is an even share
+
+
+@dataclass(frozen=True)
+class SetLine:
+    pixels: Grey  # black on white
+    baseline: int
+    text: str
+    glyphs: tuple[SetGlyph, ...]  # from right to left, spaces included
+
+
+class _Stamp(NamedTuple):
+    bitmap: Bitmap
+    x: int
+    y: int
+    character: int
+    advances: bool
+
+
+def font_for(character: str, fonts: Sequence[Font], glyphset: GlyphSet) -> Font | None:
+    """Letters and vowel marks come from the first font; anything else from the first that can."""
+    if character in (" ", HALF_SPACE):
+        return fonts[0]
+    own = character in glyphset.letters or unicodedata.combining(character)
+    return next((f for f in (fonts[:1] if own else fonts) if f.can_set(character, glyphset)), None)
+
+
+def settable_words(text: str, fonts: Sequence[Font], glyphset: GlyphSet) -> str:
+    """The text without the vowel marks, and then without the words, that the fonts cannot set."""
+    lacking = {c for c in set(text) if font_for(c, fonts, glyphset) is None}
+    text = text.translate({ord(c): None for c in lacking if c in glyphset.vowels})
+    return " ".join(word for word in text.split() if lacking.isdisjoint(word))
+
+
+def set_line(
+    text: str, fonts: Sequence[Font], glyphset: GlyphSet, style: Style | None = None
+) -> SetLine:
+    """Set text that `settable_words` has passed. It may hold kashidas."""
+    style = style or Style()
+    signs = spell(text, glyphset)
+    stamps = _place(text, signs, fonts, glyphset, style)
+    margin = style.em // 4
+    left = min((stamp.x for stamp in stamps), default=0) - margin
+    top = min((stamp.y for stamp in stamps), default=0) - margin
+    stamps = [stamp._replace(x=stamp.x - left, y=stamp.y - top) for stamp in stamps]
+    height = max((s.y + s.bitmap.ink.shape[0] for s in stamps), default=margin) + margin
+    width = max((s.x + s.bitmap.ink.shape[1] for s in stamps), default=margin) + margin
+    ink = np.zeros((height, width), np.uint8)
+    for bitmap, x, y, _, _ in stamps:
+        target = ink[y : y + bitmap.ink.shape[0], x : x + bitmap.ink.shape[1]]
+        np.maximum(target, bitmap.ink, out=target)
+    return SetLine(255 - ink, -top, text, _locate(text, signs, stamps, glyphset))
+
+
+def _place(
+    text: str, signs: list[Sign], fonts: Sequence[Font], glyphset: GlyphSet, style: Style
+) -> list[_Stamp]:
+    levels = bidi.levels(text, glyphset.right_to_left)
+    chosen = {c: font_for(c, fonts, glyphset) or fonts[0] for c in set(text)}
+    order = [index for index, _ in reversed(bidi.scan_order(text, glyphset.right_to_left))]
+    open_on_left = {s.start for s in signs if split_form(s.form)[1] not in ("start", "middle")}
+    stamps = []
+    pen = 0.0
+    for (level, font, raised), group in itertools.groupby(
+        order, key=lambda i: (levels[i], chosen[text[i]], i in style.raised)
+    ):
+        run = sorted(group)
+        em = round(style.em * _RAISED_SIZE) if raised else style.em
+        lift = style.em * _RAISED_BY * raised
+        for glyph in font.shape(text[run[0] : run[-1] + 1], level % 2 == 1):
+            character = run[0] + glyph.character
+            if glyph.advance and character in open_on_left:
+                pen += style.tracking * em
+            if text[character] == " ":
+                pen += (glyph.advance if glyph.glyph else 0.25) * em * style.word_space
+                continue
+            if glyph.glyph and (bitmap := font.bitmap(glyph.glyph, em)):
+                x = round(pen + glyph.x * em) + bitmap.left
+                y = round(-glyph.y * em - lift) + bitmap.top
+                stamps.append(_Stamp(bitmap, x, y, character, glyph.advance > 0))
+            pen += glyph.advance * em
+    return stamps
+
+
+def _locate(
+    text: str, signs: list[Sign], stamps: list[_Stamp], glyphset: GlyphSet
+) -> tuple[SetGlyph, ...]:
+    by_character: dict[int, list[_Stamp]] = {}
+    for stamp in stamps:
+        by_character.setdefault(stamp.character, []).append(stamp)
+    # A sign without ink of its own is part of the ligature of the sign before it.
+    groups: list[tuple[list[Sign], list[list[_Stamp]]]] = []
+    for sign in sorted((s for s in signs if s.form != SPACE), key=lambda s: s.start):
+        bases = [i for i in range(sign.start, sign.end) if text[i] not in glyphset.vowels]
+        own = [by_character[i] for i in bases if i in by_character]
+        if own:
+            groups.append(([sign], own))
+        elif groups:
+            groups[-1][0].append(sign)
+    rank = {sign: i for i, sign in enumerate(signs)}
+    located: dict[Sign, SetGlyph] = {}
+    for members, own in groups:
+        span = range(members[0].start, members[-1].end)
+        ink = enclosing(_ink_box(s) for i in span for s in by_character.get(i, ()))
+        if len(members) == 1 and "." in members[0].form:
+            body = enclosing(map(_body_box, own))
+        else:
+            body = enclosing(_ink_box(stamp) for part in own for stamp in part)
+        for i, sign in enumerate(sorted(members, key=rank.__getitem__, reverse=True)):
+            shares = [_share(box, i, len(members)) for box in (body, ink)]
+            located[sign] = SetGlyph(sign, shares[0], shares[1], len(members) > 1)
+    for before, sign, after in zip(signs, signs[1:], signs[2:], strict=False):
+        if sign.form == SPACE and before in located and after in located:
+            start, end = located[after].body.right, located[before].body.x
+            body = located[before].body
+            gap = Box(min(start, (start + end) // 2), body.y, max(end - start, 1), body.height)
+            located[sign] = SetGlyph(sign, gap, gap, False)
+    return tuple(located[sign] for sign in signs if sign in located)
+
+
+def _ink_box(stamp: _Stamp) -> Box:
+    return Box(stamp.x, stamp.y, stamp.bitmap.ink.shape[1], stamp.bitmap.ink.shape[0])
+
+
+def _body_box(stamps: list[_Stamp]) -> Box:
+    """Fonts that draw dots as glyphs of their own give them no advance."""
+    stamp = max(stamps, key=lambda s: (s.advances, s.bitmap.body_area))
+    body = stamp.bitmap.body
+    return Box(stamp.x + body.x, stamp.y + body.y, body.width, body.height)
+
+
+def _share(box: Box, index: int, count: int) -> Box:
+    return Box(box.x + box.width * index // count, box.y, max(box.width // count, 1), box.height)
