@@ -12,6 +12,8 @@ from detect.reading.result import Box
 FORMAT = "haartrain-annotation"
 VERSION = 1
 SUFFIX = ".boxes.json"
+MOST_SKEW = 45
+_MOST_PIXELS = 1_000_000  # along one side
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,14 +23,36 @@ class GlyphBox:
     form: str  # a form of the glyph set, such as "beh.start" or "digit-7"
     text: str
     box: Box
+    confidence: float | None = None  # a model's, in this label
+
+
+@dataclass(frozen=True, slots=True)
+class WordBox:
+    """A word as a model read it."""
+
+    text: str
+    box: Box
+    confidence: float
 
 
 @dataclass(frozen=True, slots=True)
 class AnnotatedLine:
+    """Only `text` and `glyphs` are truth, and only if the line is confirmed."""
+
     box: Box
     text: str
-    glyphs: tuple[GlyphBox, ...] = ()  # without spaces
+    glyphs: tuple[GlyphBox, ...] = ()  # without spaces, from right to left
     confirmed: bool = True  # False for a reading that no person has checked: never truth
+    skew: float = 0.0  # degrees clockwise that `box` is turned about its centre
+
+    # The annotation page's working state.
+    id: str = ""
+    proposed: tuple[GlyphBox, ...] = ()  # boxes that no person has checked
+    draft: str | None = None  # typed, but not confirmed
+    rejected: bool = False  # a person has set it aside
+    words: tuple[WordBox, ...] = ()
+    confidence: float | None = None
+    reader: str = ""  # the model whose reading this is, until a person changes it
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,15 +79,7 @@ def write_annotation(path: Path, annotation: Annotation) -> None:
         "page": annotation.page,
         "rotation": annotation.rotation,
         "language": annotation.language,
-        "lines": [
-            {
-                "box": line.box,
-                "text": line.text,
-                "confirmed": line.confirmed,
-                "glyphs": [{"form": g.form, "text": g.text, "box": g.box} for g in line.glyphs],
-            }
-            for line in annotation.lines
-        ],
+        "lines": [line_to_json(line) for line in annotation.lines],
     }
     write_atomic(path, json.dumps(content, ensure_ascii=False) + "\n")
 
@@ -81,7 +97,7 @@ def read_annotation(path: Path) -> Annotation:
         return Annotation(
             image=_typed(content["image"], str),
             language=_typed(content["language"], str),
-            lines=tuple(map(_line, content["lines"])),
+            lines=tuple(map(line_from_json, content["lines"])),
             page=_typed(content.get("page", 1), int),
             rotation=_typed(content.get("rotation", 0), int),
         )
@@ -91,20 +107,83 @@ def read_annotation(path: Path) -> Annotation:
         raise InputError(f"{path}: not an annotation file: {error}") from None
 
 
-def _line(content: dict[str, Any]) -> AnnotatedLine:
-    glyphs = tuple(
-        GlyphBox(_typed(glyph["form"], str), _typed(glyph["text"], str), _box(glyph["box"]))
-        for glyph in content.get("glyphs", ())
+def line_to_json(line: AnnotatedLine) -> dict[str, Any]:
+    """Optional fields are left out where they say nothing."""
+    flagged = {
+        "skew": line.skew,
+        "id": line.id,
+        "proposed": [_glyph_to_json(glyph) for glyph in line.proposed],
+        "rejected": line.rejected,
+        "words": [{"text": w.text, "box": w.box, "confidence": w.confidence} for w in line.words],
+        "reader": line.reader,
+    }
+    nullable = {"draft": line.draft, "confidence": line.confidence}
+    return {
+        "box": line.box,
+        "text": line.text,
+        "confirmed": line.confirmed,
+        "glyphs": [_glyph_to_json(glyph) for glyph in line.glyphs],
+        **{name: value for name, value in flagged.items() if value},
+        **{name: value for name, value in nullable.items() if value is not None},
+    }
+
+
+def _glyph_to_json(glyph: GlyphBox) -> dict[str, Any]:
+    rated = {} if glyph.confidence is None else {"confidence": glyph.confidence}
+    return {"form": glyph.form, "text": glyph.text, "box": glyph.box, **rated}
+
+
+def line_from_json(content: dict[str, Any]) -> AnnotatedLine:
+    """Raises KeyError, ValueError, TypeError or AttributeError for what is not a line."""
+    draft = content.get("draft")
+    return AnnotatedLine(
+        box=_box(content["box"]),
+        text=_text(content["text"]),
+        glyphs=tuple(map(_glyph, content.get("glyphs", ()))),
+        confirmed=_typed(content["confirmed"], bool),
+        skew=_number(content.get("skew", 0), -MOST_SKEW, MOST_SKEW),
+        id=_text(content.get("id", "")),
+        proposed=tuple(map(_glyph, content.get("proposed", ()))),
+        draft=None if draft is None else _text(draft),
+        rejected=_typed(content.get("rejected", False), bool),
+        words=tuple(
+            WordBox(_text(word["text"]), _box(word["box"]), _number(word["confidence"], 0, 1))
+            for word in content.get("words", ())
+        ),
+        confidence=_confidence(content),
+        reader=_text(content.get("reader", "")),
     )
-    text = _typed(content["text"], str)
-    return AnnotatedLine(_box(content["box"]), text, glyphs, _typed(content["confirmed"], bool))
+
+
+def _glyph(content: dict[str, Any]) -> GlyphBox:
+    form, text = _text(content["form"]), _text(content["text"])
+    return GlyphBox(form, text, _box(content["box"]), _confidence(content))
 
 
 def _box(numbers: list[int]) -> Box:
     box = Box(*(_typed(number, int) for number in numbers))
     if box.width < 1 or box.height < 1:
         raise ValueError(f"the box {list(box)} is empty")
+    if max(map(abs, box)) > _MOST_PIXELS:
+        raise ValueError(f"the box {list(box)} is larger than any page")
     return box
+
+
+def _confidence(content: dict[str, Any]) -> float | None:
+    value = content.get("confidence")
+    return None if value is None else _number(value, 0, 1)
+
+
+def _number(value: Any, least: float, most: float) -> float:
+    if type(value) not in (int, float) or not least <= value <= most:
+        raise ValueError(f"{value!r} is not a number from {least} to {most}")
+    return float(value)
+
+
+def _text(value: Any) -> str:
+    """JSON can spell half a surrogate pair, which no UTF-8 file can hold."""
+    _typed(value, str).encode()
+    return value
 
 
 def _typed(value: Any, kind: type) -> Any:
