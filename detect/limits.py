@@ -1,0 +1,24 @@
+"""The largest inputs that are read. Anything past them is refused before it is decoded."""
+
+from detect.errors import InputError
+
+MAX_PIXELS = 250_000_000  # an A2 sheet at 600 dpi has 139 million
+MAX_SIDE = 65_535
+MAX_PAGES = 10_000
+
+
+def check_pixels(name: str, width: int, height: int) -> None:
+    if width < 1 or height < 1:
+        raise InputError(f"{name}: the image has no pixels")
+    if width * height > MAX_PIXELS or max(width, height) > MAX_SIDE:
+        raise InputError(
+            f"{name}: {width} x {height} pixels is past the limit of {MAX_PIXELS // 10**6} million"
+            f" pixels and {MAX_SIDE:,} a side; shrink or cut the image"
+        )
+
+
+def check_pages(name: str, count: int) -> None:
+    if count < 1:
+        raise InputError(f"{name}: the file has no pages")
+    if count > MAX_PAGES:
+        raise InputError(f"{name}: has more pages than the limit of {MAX_PAGES:,}; split the file")

@@ -1,0 +1,100 @@
+"""Rendering the pages of a PDF with PDFium: a scan at its own resolution, the rest at 300 dpi."""
+
+import io
+import math
+import threading
+from typing import BinaryIO
+
+import numpy as np
+import pypdfium2 as pdfium
+import pypdfium2.raw as raw
+
+from detect.arrays import Grey
+from detect.errors import InputError
+from detect.limits import check_pixels
+
+_DEFAULT_DPI = 300.0
+_LEAST_SCAN_DPI = 200.0  # under it, text that lies over the picture would suffer
+_MOST_CHOSEN_PIXELS = 36e6  # A2 at 300 dpi
+_PAGES_PER_OPENING = 8  # PDFium keeps all that it has parsed until the document is closed
+_LOCK = threading.RLock()  # and it is not thread-safe
+
+
+class PdfFile:
+    def __init__(self, file: BinaryIO, name: str) -> None:
+        self._file = file
+        self._name = name
+        self._decoded = 0
+        with _LOCK:
+            self._document = self._open()
+            self.count = len(self._document)
+
+    def decode(self, number: int, name: str) -> tuple[Grey, tuple[float, float]]:
+        with _LOCK:
+            self._decoded += 1
+            if self._decoded % _PAGES_PER_OPENING == 0:
+                self._document.close()
+                self._document = self._open()
+            try:
+                page = self._document[number - 1]
+            except pdfium.PdfiumError:
+                raise InputError(f"{name}: the page is damaged or missing") from None
+            try:
+                return _render(page, name)
+            finally:
+                page.close()
+
+    def close(self) -> None:
+        with _LOCK:
+            self._document.close()
+
+    def _open(self) -> pdfium.PdfDocument:
+        try:
+            document = pdfium.PdfDocument(self._file)
+        except pdfium.PdfiumError as error:
+            if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+                cause = "is encrypted; save a copy without the password"
+            else:
+                cause = "is cut off or damaged, or has no pages"
+            raise InputError(f"{self._name}: the PDF {cause}") from None
+        # PDFium rebuilds what it can of a cut-off file, and shows the lost pages as blank.
+        if not raw.FPDF_DocumentHasValidCrossReferenceTable(document) and self._lacks_end():
+            document.close()
+            raise InputError(f"{self._name}: the PDF is cut off")
+        return document
+
+    def _lacks_end(self) -> bool:
+        self._file.seek(max(self._file.seek(0, io.SEEK_END) - 4096, 0))
+        return b"%%EOF" not in self._file.read()
+
+
+def _render(page: pdfium.PdfPage, name: str) -> tuple[Grey, tuple[float, float]]:
+    inches = [side / 72 for side in page.get_size()]
+    dpi = _choose_dpi(page, inches[0] * inches[1], name)
+    width, height = (max(round(side * dpi), 1) for side in inches)
+    check_pixels(name, width, height)
+    pixels = np.full((height, width), 255, np.uint8)
+    bitmap = raw.FPDFBitmap_CreateEx(width, height, raw.FPDFBitmap_Gray, pixels.ctypes.data, width)
+    flags = raw.FPDF_ANNOT | raw.FPDF_RENDER_LIMITEDIMAGECACHE
+    raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, flags)
+    raw.FPDFBitmap_Destroy(bitmap)
+    return pixels, (round(dpi, 1), round(dpi, 1))
+
+
+def _choose_dpi(page: pdfium.PdfPage, area: float, name: str) -> float:
+    affordable = math.sqrt(_MOST_CHOSEN_PIXELS / max(area, 1e-6))
+    scans = []
+    for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
+        width, height = image.get_px_size()
+        check_pixels(name, max(width, 1), max(height, 1))
+        matrix, outer = image.get_matrix(), image.container
+        while outer is not None:
+            matrix, outer = matrix.multiply(outer.get_matrix()), outer.container
+        across, down = math.hypot(matrix.a, matrix.b) / 72, math.hypot(matrix.c, matrix.d) / 72
+        if across * down > area / 2:
+            scans.append(max(width / across, height / down))
+    if not scans:
+        return min(_DEFAULT_DPI, affordable)
+    if raw.FPDFPage_CountObjects(page) == 1:
+        return max(scans)
+    return max(*scans, min(_LEAST_SCAN_DPI, affordable))
