@@ -37,14 +37,16 @@ class Rotation:
     def points(self, points: Array) -> Array:
         return points @ self._turn.T + self._shift
 
-    def corners(self, box: Box) -> Array:
-        """Clockwise from the top left."""
-        x, y, right, bottom = box.x, box.y, box.right, box.bottom
-        return self.points(np.array([(x, y), (right, y), (right, bottom), (x, bottom)]))
-
     def box(self, box: Box) -> Box:
         """The upright box round the turned one, inside the canvas."""
-        corners = np.rint(self.corners(box)).astype(int)
-        low = np.clip(corners.min(0), 0, self._size - 1)
-        high = np.clip(corners.max(0), low + 1, self._size)
+        corners = np.array([(x, y) for x in (box.x, box.right) for y in (box.y, box.bottom)])
+        turned = np.rint(self.points(corners)).astype(int)
+        low = np.clip(turned.min(0), 0, self._size - 1)
+        high = np.clip(turned.max(0), low + 1, self._size)
         return Box(*low.tolist(), *(high - low).tolist())
+
+    def moved(self, box: Box) -> Box:
+        """A box of the same size about the turned centre, as annotation files keep them."""
+        half = np.divide(box[2:], 2)
+        x, y = np.rint(self.points(box[:2] + half) - half).astype(int).tolist()
+        return Box(x, y, box.width, box.height)

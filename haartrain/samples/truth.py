@@ -1,20 +1,21 @@
 """Ground truth line by line: each line's pixels with its text, from any format that users keep."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cv2
 import numpy as np
 
-from detect.arrays import Grey
+from detect.arrays import Array, Grey
 from detect.errors import InputError
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
 from detect.reading.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.samples.annotation import GlyphBox
+from haartrain.samples.line_crop import axes, centre, crop_line, glyphs_in_crop
 from haartrain.samples.truth_pages import PageLine, Report, TruthPage, find_pages, warn
 from haartrain.samples.truth_pairing import pair_lines
 
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from detect.reading.lines import LineReader
 
 _MOST_CHARACTERS_PER_HEIGHT = 20  # in a square of a line image; print has 2 to 6
+_LEVEL = 0.5  # degrees
+_LONG = 5  # times its height
 
 
 @dataclass(frozen=True)
@@ -74,27 +77,34 @@ def is_line_image(page: TruthPage, pixels: Grey) -> bool:
 
 
 def _cut(page: TruthPage, line: PageLine, pixels: Grey, name: str) -> TruthLine | None:
-    height, width = pixels.shape
-    box = line.box
-    scale = np.divide((width, height), page.size or (width, height))
-    outline = np.rint(np.reshape(line.outline, (-1, 2)) * scale).clip(-1e6, 1e6).astype(np.int32)
-    x, y, across, down = box or cv2.boundingRect(outline)
-    left, top = max(x, 0), max(y, 0)
-    crop = pixels[top : max(y + down, 0), left : max(x + across, 0)].copy()
-    if min(crop.shape) < 2:
+    size = np.array(pixels.shape[::-1])
+    outline = (np.reshape(line.outline, (-1, 2)) * size / (page.size or size)).clip(0, size)
+    box, skew = (line.box, line.skew) if line.box else _level_box(outline)
+    middle = centre(box)
+    if min(box[2:]) < 2 or max(box[2:]) > size.sum() or not all((middle > 0) & (middle < size)):
         return None
+    place = crop_line(pixels, box, skew)
     if len(outline) > 2:
-        inside = np.zeros_like(crop)
-        cv2.fillPoly(inside, [outline - np.int32([left, top])], (1,))
+        corners = np.rint((outline - place.top_edge[0]) @ np.transpose(axes(skew)))
+        inside = cv2.fillPoly(np.zeros_like(place.pixels), [corners.astype(np.int32)], (1,)) > 0
         if not inside.any():
             return None
-        crop[inside == 0] = np.percentile(crop[inside == 1], 75)  # the paper's own grey
-    glyphs = tuple(
-        replace(glyph, box=Box(glyph.box.x - left, glyph.box.y - top, *glyph.box[2:]))
-        for glyph in line.glyphs
-    )
-    place = LineImage.cropped(crop, left, top, (width, height))
-    return TruthLine(name, crop, line.text, glyphs, page, place)
+        place.pixels[~inside] = np.percentile(place.pixels[inside], 75)  # the paper's own grey
+    glyphs = glyphs_in_crop(line.glyphs, box, skew)
+    return TruthLine(name, place.pixels, line.text, glyphs, page, place)
+
+
+def _level_box(outline: Array) -> tuple[Box, float]:
+    """The box round an outline, and its skew. A short outline does not show its direction."""
+    _, sides, angle = cv2.minAreaRect(outline.astype(np.float32))
+    skew = (angle + 45) % 90 - 45
+    if abs(skew) < _LEVEL or max(sides) < _LONG * min(sides):
+        skew = 0.0
+    turn = np.array(axes(skew))
+    level = outline @ turn.T
+    extent = np.rint(np.ptp(level, axis=0))
+    middle = (level.min(0) + level.max(0)) / 2 @ turn
+    return Box(*np.rint([*(middle - extent / 2), *extent]).astype(int).tolist()), skew
 
 
 def _paired(

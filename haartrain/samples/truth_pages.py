@@ -31,8 +31,9 @@ def warn(problem: InputError) -> None:
 class PageLine:
     text: str  # normalised
     box: Box | None = None  # None in a plain transcription
-    outline: Outline = ()
+    skew: float = 0.0  # degrees clockwise that `box` is turned about its centre
     glyphs: tuple[GlyphBox, ...] = ()
+    outline: Outline = ()  # from XML, instead of a box
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ def _annotated(file: Path, images: _Images) -> list[TruthPage]:
         raise InputError(f"{file}: its image {notes.image} is not beside it")
     if notes.rotation % 90:
         raise InputError(f"{file}: the rotation {notes.rotation} is not a multiple of 90")
-    lines = tuple(PageLine(n.text, n.box, glyphs=n.glyphs) for n in notes.lines if n.confirmed)
+    lines = tuple(PageLine(n.text, n.box, n.skew, n.glyphs) for n in notes.lines if n.confirmed)
     complete = len(lines) == len(notes.lines)
     return [TruthPage(image, file, lines, notes.page, notes.rotation, complete)]
 
