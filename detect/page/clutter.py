@@ -1,0 +1,96 @@
+"""Clear the ink that is not text: rules, underlines, frames and pictures."""
+
+import cv2
+import numpy as np
+
+from detect.arrays import Array, Grey
+from detect.page.pieces import Pieces, box_kernel
+
+_THICKEST_RULE = 0.35  # text sizes; the strokes of headings are thicker
+_LONGEST_STROKE = 12  # a level run may be a kashida up to here
+_LEVEL_RUN = 3.5
+_UPRIGHT_RUN = 3
+
+
+def clear_clutter(darkness: Grey, ink: Array, pieces: Pieces, size: float) -> bool:
+    """Erase it from both images, and say whether there was any."""
+    found = False
+    wide, tall = pieces.width > _LEVEL_RUN * size, pieces.height > 1.8 * size
+    slim = pieces.height > 7 * pieces.width
+    for index in np.flatnonzero(wide | (tall & slim) | (pieces.height > _UPRIGHT_RUN * size)):
+        mask = pieces.mask(index)
+        if _is_picture(mask, size):
+            clutter = np.zeros_like(mask)
+            cv2.fillConvexPoly(clutter, cv2.convexHull(cv2.findNonZero(mask)), 1)
+        elif _is_lone_rule(mask, size):
+            clutter = mask
+        else:
+            clutter = _rules_within(mask, ink, pieces.window(index), size)
+        if clutter.any():
+            _erase(darkness, ink, clutter, pieces.window(index))
+            found = True
+    return found
+
+
+def _is_picture(mask: Array, size: float) -> bool:
+    shorter = min(mask.shape) / size
+    if shorter < 4:
+        return False
+    cover = cv2.countNonZero(mask) / mask.size
+    return cover > (0.5 if shorter < 9 else 0.25)
+
+
+def _is_lone_rule(mask: Array, size: float) -> bool:
+    height, width = mask.shape
+    if height > width:
+        return height > 7 * width and width < 0.4 * size or height > 15 * width
+    return height < 0.3 * size or width > 20 * height and width > _LONGEST_STROKE * size
+
+
+def _rules_within(mask: Array, ink: Array, window: tuple[slice, slice], size: float) -> Array:
+    """The straight parts of a frame or table, or of an underline that letters touch."""
+    rules = np.zeros_like(mask)
+    if len(mask) > _UPRIGHT_RUN * size:
+        rules |= _thin_runs(np.ascontiguousarray(mask.T), _UPRIGHT_RUN * size, size).T
+    framed = bool(rules.any()) and len(mask) > 5 * size
+    level = _thin_runs(mask, (2 if framed else _LEVEL_RUN) * size, size)
+    if not level.any():
+        return rules
+    stretches = Pieces.of(level)
+    for index in range(len(stretches)):
+        rows, columns = stretches.window(index)
+        stretch = stretches.mask(index)
+        tops = stretch.argmax(0) + rows.start + window[0].start
+        xs = np.arange(columns.start, columns.stop) + window[1].start
+        if framed or len(xs) > _LONGEST_STROKE * size or _is_underline(ink, xs, tops, size):
+            rules[rows, columns] |= stretch
+    # Strokes that cross a rule keep their pixels in it.
+    reach = box_kernel(1, 0.25 * size + 2)
+    return rules & ~cv2.morphologyEx(mask & ~rules, cv2.MORPH_CLOSE, reach, borderValue=0)
+
+
+def _thin_runs(mask: Array, length: float, size: float) -> Array:
+    """The ink of runs along the rows, which may stray from level by a pixel or two."""
+    slack = cv2.dilate(mask, box_kernel(1, 3))
+    long = cv2.morphologyEx(slack, cv2.MORPH_OPEN, box_kernel(length, 1), borderValue=0)
+    thick = cv2.morphologyEx(
+        long, cv2.MORPH_OPEN, box_kernel(1, _THICKEST_RULE * size + 3), borderValue=0
+    )
+    return long & mask & ~thick
+
+
+def _is_underline(ink: Array, xs: Array, tops: Array, size: float) -> bool:
+    """Letters float above an underline, whereas they stand on the stroke that joins them."""
+    heights = np.arange(1, max(round(0.55 * size), 3))[:, None]
+    above = ink[np.maximum(tops - heights, 0), xs] > 0
+    return bool((above.any(0) & ~above[:2].all(0)).mean() > 0.55)
+
+
+def _erase(darkness: Grey, ink: Array, clutter: Array, window: tuple[slice, slice]) -> None:
+    ink[window][clutter > 0] = 0
+    rows, columns = window
+    top, left = min(rows.start, 2), min(columns.start, 2)
+    around = np.s_[rows.start - top : rows.stop + 2, columns.start - left : columns.stop + 2]
+    fringe = cv2.dilate(np.pad(clutter, ((top, 2), (left, 2))), box_kernel(5, 5))
+    height, width = ink[around].shape
+    darkness[around][(fringe[:height, :width] > 0) & (ink[around] == 0)] = 0

@@ -1,0 +1,154 @@
+"""Undo skew, perspective and the curl of a page, so that its lines run level."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+from numpy.polynomial.legendre import legvander2d
+
+from detect.arrays import Array, Grey
+from detect.page.ink import ink_of
+from detect.page.ridges import Ridges, sampling_step, trace_ridges
+
+_DEGREES = [4, 2]  # of the lines' slope, along them and from one to the next
+_LEAST_SKEW = 1.5  # degrees; less is left to the bend
+_LEAST_BEND = 0.35  # text sizes; the line reader follows less by itself
+_SLOPE_SPAN = 8  # ridge points, two text sizes
+_LEAST_SLOPES = 150
+
+
+@dataclass(frozen=True)
+class Flattening:
+    """Where each point of the flat page lies in the image that it was made from."""
+
+    size: tuple[int, int]  # width and height of the flat page
+    turn: Array  # an affine map, applied after `drops`
+    drops: Array | None = None  # how far the lines sag, at the nodes of a grid
+    spacing: int = 1  # of that grid
+
+    def source(self, x: Array, y: Array) -> Array:
+        if self.drops is not None:
+            places = [(v / self.spacing).astype(np.float32).reshape(1, -1) for v in (x, y)]
+            y = y + _interpolated(self.drops, *places)
+        return np.column_stack([x, y]) @ self.turn[:, :2].T + self.turn[:, 2]
+
+    def apply(self, darkness: Grey, interpolation: int) -> Grey:
+        turn = self.turn.copy()
+        turn[:, 2] += turn[:, :2].sum(1) / 2 - 0.5  # OpenCV counts from the centres of pixels
+        if self.drops is None:
+            if np.array_equal(self.turn, np.eye(2, 3)):
+                return darkness
+            flags = interpolation | cv2.WARP_INVERSE_MAP
+            return cv2.warpAffine(darkness, turn, self.size, flags=flags)
+        width, height = self.size
+        flat = np.empty((height, width), np.uint8)
+        x = np.arange(width, dtype=np.float32)
+        nodes = np.arange(self.drops.shape[1]) * self.spacing
+        share = (np.arange(self.spacing, dtype=np.float32) / self.spacing)[:, None]
+        drops = np.array([np.interp(x, nodes, row) for row in self.drops], np.float32)
+        (xx, xy, x0), (yx, yy, y0) = turn.tolist()
+        # Band by band, since maps of the whole page would take eight times its memory.
+        for row, top in enumerate(range(0, height, self.spacing)):
+            y = top + drops[row] + share * (self.spacing + drops[row + 1] - drops[row])
+            maps = xy * y + (xx * x + x0), yy * y + (yx * x + y0)
+            flat[top : top + self.spacing] = _remapped(darkness, *maps, interpolation)[
+                : height - top
+            ]
+        return flat
+
+
+def find_flattening(darkness: Grey, size: float, skew: float) -> Flattening:
+    level = _levelling(darkness.shape, skew if abs(skew) >= _LEAST_SKEW else 0)
+    step = sampling_step(size)
+    coarse = Flattening(
+        (-(-level.size[0] // step), -(-level.size[1] // step)), level.turn * [step, step, 1]
+    )
+    ridges = trace_ridges(ink_of(coarse.apply(darkness, cv2.INTER_NEAREST)), step, size)
+    x, y, slopes = _slopes(ridges)
+    if len(slopes) < _LEAST_SLOPES:
+        return level
+    spacing = round(2 * size)
+    field = _SlopeField(x, y, slopes, size)
+    drops = field.drops(level.size, spacing, 0)
+    rows, columns = (y / spacing).round().astype(int), (x / spacing).round().astype(int)
+    if np.percentile(np.abs(drops[rows, columns]), 98) < _LEAST_BEND * size:
+        return level
+    # Lines that leave through the top or bottom of the image need room on the flat page.
+    margin = int(min(np.abs(drops).max(), level.size[1] / 2))
+    flat_size = level.size[0], level.size[1] + 2 * margin
+    drops = field.drops(flat_size, spacing, -margin)
+    return replace(level, size=flat_size, drops=drops, spacing=spacing)
+
+
+class _SlopeField:
+    """A polynomial fitted to the slopes of the ridges, deaf to those that jump between lines."""
+
+    def __init__(self, x: Array, y: Array, slopes: Array, size: float) -> None:
+        self._centre = (x.max() + x.min()) / 2, (y.max() + y.min()) / 2
+        self._reach = max(np.ptp(x) / 2, 4 * size), max(np.ptp(y) / 2, 4 * size)
+        terms = self._terms(x, y)
+        orders = np.add.outer(*(np.arange(degree + 1) for degree in _DEGREES)).ravel()
+        stiffness = np.diag(1e-3 + 1.5 * orders**2.0)
+        misfit = slopes - np.median(slopes)
+        for tolerance in (0.1, 0.06, 0.04, 0.04):
+            weighted = terms.T / (1 + (misfit / tolerance) ** 2)
+            self._weights = np.linalg.solve(weighted @ terms + stiffness, weighted @ slopes)
+            misfit = slopes - terms @ self._weights
+
+    def drops(self, size: tuple[int, int], spacing: int, top: int) -> Array:
+        """Follow the slopes outwards from the middle of the text."""
+        xs, ys = (np.arange(side // spacing + 2.0) * spacing for side in size)
+        grid_x, grid_y = np.meshgrid(xs + spacing / 2, ys + top)
+        rises = (self._terms(grid_x, grid_y) @ self._weights) * spacing
+        middle = round(self._centre[0] / spacing)
+        paths = grid_y.copy()
+        for column in range(middle + 1, len(xs)):
+            last = paths[:, column - 1]
+            paths[:, column] = last + np.interp(last, ys + top, rises[:, column - 1])
+        for column in reversed(range(middle)):
+            last = paths[:, column + 1]
+            paths[:, column] = last - np.interp(last, ys + top, rises[:, column])
+        return (paths - ys[:, None]).astype(np.float32)
+
+    def _terms(self, x: Array, y: Array) -> Array:
+        u = np.clip((x - self._centre[0]) / self._reach[0], -1, 1)
+        v = np.clip((y - self._centre[1]) / self._reach[1], -1, 1)
+        return legvander2d(u, v, _DEGREES)
+
+
+def _levelling(shape: tuple[int, ...], skew: float) -> Flattening:
+    cos, sin = np.cos(np.radians(skew)), np.sin(np.radians(skew))
+    rotation = np.array([[cos, -sin], [sin, cos]])
+    extent = np.array(shape[::-1])
+    size = np.ceil(np.abs(rotation) @ extent)
+    shift = (extent - rotation @ size) / 2
+    return Flattening((int(size[0]), int(size[1])), np.column_stack([rotation, shift]))
+
+
+def _slopes(ridges: Ridges) -> tuple[Array, Array, Array]:
+    order = np.argsort(ridges.ridge, kind="stable")
+    start, end = order[:-_SLOPE_SPAN], order[_SLOPE_SPAN:]
+    whole = (ridges.ridge[start] == ridges.ridge[end]) & (
+        ridges.column[end] - ridges.column[start] == _SLOPE_SPAN
+    )
+    if whole.any():
+        weaker = np.minimum(ridges.strength[start], ridges.strength[end])
+        whole &= weaker > 0.5 * np.median(weaker[whole])
+    start, end = start[whole], end[whole]
+    run, rise = ridges.x[end] - ridges.x[start], ridges.y[end] - ridges.y[start]
+    return ridges.x[start] + run / 2, ridges.y[start] + rise / 2, rise / run
+
+
+def _interpolated(grid: Array, x: Array, y: Array) -> Array:
+    column = np.clip(x.ravel().astype(int), 0, grid.shape[1] - 2)
+    row = np.clip(y.ravel().astype(int), 0, len(grid) - 2)
+    right, down = x.ravel() - column, y.ravel() - row
+    upper = grid[row, column] * (1 - right) + grid[row, column + 1] * right
+    lower = grid[row + 1, column] * (1 - right) + grid[row + 1, column + 1] * right
+    return upper * (1 - down) + lower * down
+
+
+def _remapped(image: Grey, x: Array, y: Array, interpolation: int) -> Grey:
+    """OpenCV takes no source of 32,767 rows, so it is given only those that it needs."""
+    top = int(np.clip(y.min() - 2, 0, len(image) - 1))
+    return cv2.remap(image[top : max(int(y.max()) + 4, top + 1)], x, y - top, interpolation)

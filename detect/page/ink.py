@@ -1,0 +1,103 @@
+"""Tell ink from paper, whatever the light, the paper's colour and the side that is dark."""
+
+import cv2
+import numpy as np
+
+from detect.arrays import Array, Grey
+from detect.page.pieces import box_kernel
+
+_INK = 115  # of 255, the darkness of the strongest ink nearby
+_LEAST_CONTRAST = 20
+_DARKEST_PAPER = 48  # dividing by less would turn the noise of black borders into ink
+_FAINTEST_INK = 0.66  # times `_INK`: how pale text may be beside the rest; show-through is paler
+_TILE = 48
+
+
+def is_light_on_dark(pixels: Grey) -> bool:
+    """Tiles vote by whether their mean is nearer their darkest or their lightest pixel."""
+    side = min(max(_TILE, min(pixels.shape) // 16), *pixels.shape)
+    rows, columns = pixels.shape[0] // side, pixels.shape[1] // side
+    bands = pixels[: rows * side, : columns * side].reshape(rows, side, columns * side)
+    low = bands.min(1).reshape(rows, columns, side).min(2).astype(float)
+    high = bands.max(1).reshape(rows, columns, side).max(2).astype(float)
+    sample = bands[:, ::3].reshape(rows, -1, columns, side).astype(np.int16)
+    mean = sample.mean((1, 3))
+    # Text has many edges to a tile, and the rim of a dark border has one.
+    edges = np.abs(np.diff(sample, axis=3)).sum((1, 3)) * (high - low > _LEAST_CONTRAST)
+    lean = (high + low) / 2 - mean
+    return bool((edges * lean).sum() > 0.02 * (edges * (high - low)).sum())
+
+
+def darkness_of(pixels: Grey, size: float) -> Grey:
+    """0 on paper and 255 on full ink, for dark text of about this size. Edges stay grey."""
+    step = max(round(size / 4), 2)
+    paper = _cells(cv2.blur(pixels, (step, step)), step)
+    paper = cv2.morphologyEx(paper, cv2.MORPH_CLOSE, box_kernel(7, 7))
+    # Dark surroundings grow by a cell, or their rim would pass for ink.
+    paper = _spread(cv2.erode(paper, box_kernel(3, 3)), step, pixels.shape)
+    floor = np.full_like(paper, _DARKEST_PAPER)
+    darkness = cv2.divide(cv2.subtract(paper, pixels), cv2.max(paper, floor), scale=255)
+
+    peaks = _cells(cv2.dilate(darkness, box_kernel(step, step)), step)
+    parting, _ = cv2.threshold(peaks, 0, 255, cv2.THRESH_OTSU)
+    inked = peaks[peaks > max(parting, _LEAST_CONTRAST)]
+    if not inked.size:
+        return np.zeros_like(pixels)
+    usual = float(np.median(inked))
+    grain = float(np.percentile(peaks[::2, ::2], 20))
+    least = min(max(_FAINTEST_INK * usual, 3.5 * grain, 2 * _LEAST_CONTRAST), 1.1 * usual, 255)
+    level = np.maximum(cv2.dilate(peaks, box_kernel(7, 5)), np.uint8(least))
+    return cv2.divide(darkness, _spread(cv2.blur(level, (3, 3)), step, pixels.shape), scale=255)
+
+
+def ink_of(darkness: Grey) -> Array:
+    return cv2.threshold(darkness, _INK, 255, cv2.THRESH_BINARY)[1]
+
+
+def with_banners_inverted(pixels: Grey, size: float) -> Grey:
+    """Dark panels that hold light text become dark text on white."""
+    step = max(int(size / 10), 1)
+    small = np.ascontiguousarray(pixels[::step, ::step])
+    size /= step
+    _, dark = cv2.threshold(small, 0, 255, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
+    if not cv2.erode(dark, box_kernel(2 * size, 0.3 * size), borderValue=0).any():
+        return pixels
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(~dark, connectivity=4)
+    lettering = (stats[:, cv2.CC_STAT_AREA] < 12 * size**2) * np.uint8(255)
+    solid = cv2.morphologyEx(
+        dark | lettering.take(labels), cv2.MORPH_OPEN, box_kernel(1.2 * size, 1.2 * size)
+    )
+    pixels = pixels.copy()
+    for outline in cv2.findContours(solid, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        hull = cv2.convexHull(outline)
+        if cv2.contourArea(outline) > max(0.85 * cv2.contourArea(hull), 4 * size**2):
+            _invert_if_lettered(pixels, hull * step, step)
+    return pixels
+
+
+def _invert_if_lettered(pixels: Grey, hull: Array, step: int) -> None:
+    x, y, width, height = cv2.boundingRect(hull)
+    panel = pixels[y : y + height, x : x + width]
+    region = np.zeros_like(panel)
+    cv2.fillConvexPoly(region, hull - (x, y), 255)
+    inside = cv2.erode(region, box_kernel(2 * step + 3, 2 * step + 3), borderValue=0) > 0
+    if not inside.any():
+        return
+    darkest, ground, most, lightest = np.percentile(panel[inside][::3], [2, 50, 62, 99.5])
+    contrast = lightest - ground
+    if contrast < max(2 * _LEAST_CONTRAST, 1.5 * (ground - darkest), 4 * (most - ground)):
+        return
+    paper = float(np.percentile(pixels[::16, ::16], 80))
+    letters = np.clip((panel - np.float32(ground)) / np.float32(contrast), 0, 1) * inside
+    panel[region > 0] = (paper * (1 - letters))[region > 0]
+    cv2.polylines(pixels, [hull], True, paper, 2 * step + 3)
+
+
+def _cells(image: Grey, step: int) -> Grey:
+    first_row, first_column = (min(step, side) // 2 for side in image.shape)
+    return np.ascontiguousarray(image[first_row::step, first_column::step])
+
+
+def _spread(cells: Grey, step: int, shape: tuple[int, ...]) -> Grey:
+    padded = cv2.copyMakeBorder(cells, 0, 1, 0, 1, cv2.BORDER_REPLICATE)
+    return cv2.resize(padded, None, fx=step, fy=step)[: shape[0], : shape[1]]

@@ -1,0 +1,92 @@
+"""Connected pieces of ink, and the text size that they show.
+
+The text size is the height of a typical group of joined letters, about 0.7 em. Page layout
+measures every length in it.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from detect.arrays import Array
+
+_LARGEST_VOTES = 5  # so that a picture or two count for no more than the largest letters
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Piece `i` has the label `i + 1`."""
+
+    labels: Array
+    left: Array
+    top: Array
+    width: Array
+    height: Array
+    area: Array
+    x: Array  # of the centre of mass
+    y: Array
+
+    @classmethod
+    def of(cls, ink: Array) -> "Pieces":
+        _, labels, stats, centres = cv2.connectedComponentsWithStats(ink, connectivity=8)
+        return cls(labels, *stats[1:].T.astype(np.int64), *centres[1:].T)
+
+    def __len__(self) -> int:
+        return len(self.area)
+
+    @property
+    def right(self) -> Array:
+        return self.left + self.width
+
+    @property
+    def bottom(self) -> Array:
+        return self.top + self.height
+
+    def window(self, index: int) -> tuple[slice, slice]:
+        left, top = self.left[index], self.top[index]
+        return slice(top, top + self.height[index]), slice(left, left + self.width[index])
+
+    def mask(self, index: int) -> Array:
+        """Ones on the piece, within its window."""
+        return (self.labels[self.window(index)] == index + 1).view(np.uint8)
+
+    def drawn(self, chosen: Array, step: int = 1) -> Array:
+        """Every `step`th pixel of the page, with 255 on the chosen pieces."""
+        values = np.concatenate([[0], chosen * 255]).astype(np.uint8)
+        return values.take(self.labels[::step, ::step])
+
+    def bodies(self, size: float) -> Array:
+        """Which pieces may be letters of this size, rather than dots, marks or drawings."""
+        tall = self.height >= 0.45 * size
+        long = (self.height >= 0.28 * size) & (self.width >= 0.7 * size)
+        return (tall | long) & (self.height < 10 * size)
+
+
+def text_size(widths: Array, heights: Array) -> float:
+    """Zero if there are no pieces. Wide and tall ones count most, so dots are outvoted."""
+    if not len(heights):
+        return 0.0
+    votes = np.minimum(widths, 3 * heights) * np.sqrt(heights)
+    if len(votes) > 4 * _LARGEST_VOTES:
+        votes = np.minimum(votes, np.partition(votes, -_LARGEST_VOTES)[-_LARGEST_VOTES])
+    order = np.argsort(heights)
+    total = np.cumsum(votes[order])
+    return float(heights[order[np.searchsorted(total, 0.6 * total[-1])]])
+
+
+def box_kernel(width: float, height: float) -> Array:
+    """Odd on both sides, so that opening and closing shift nothing."""
+    return np.ones((int(height) | 1, int(width) | 1), np.uint8)
+
+
+def runs(flags: Array) -> Array:
+    """The start and end of each stretch of true values."""
+    padded = np.concatenate([[False], flags, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+
+
+def groups(keys: Array) -> list[Array]:
+    """The indices that share each key, by rising key."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []

@@ -1,0 +1,105 @@
+"""Gather letters into segments: stretches of one text line with no wide gap in them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from detect.arrays import Array
+from detect.page.pieces import Pieces, groups, text_size
+from detect.page.ridges import sampling_step, trace_ridges
+
+ABOVE, BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in text sizes
+
+
+@dataclass(frozen=True)
+class Segment:
+    bodies: Array  # indices of pieces
+    left: int
+    right: int
+    y: float  # of the ridge, a little above the baseline
+    size: float
+    path: tuple[Array, Array]  # x and y along the ridge
+
+
+def find_segments(pieces: Pieces, size: float) -> list[Segment]:
+    segments = _without_satellites(_along_ridges(pieces, pieces.bodies(size), size), pieces, size)
+    # Print so small that its letters passed for dots gets a search of its own.
+    spare = _out_of_reach(segments, pieces) & (pieces.height >= 4) & (pieces.height < 0.5 * size)
+    small = text_size(pieces.width[spare], pieces.height[spare])
+    letters = spare & pieces.bodies(small)
+    if small >= max(7, 0.2 * size) and letters.sum() >= 6:
+        found = _without_satellites(_along_ridges(pieces, letters, small), pieces, small)
+        segments += [s for s in found if len(s.bodies) >= 4 and not _are_blobs(pieces, s.bodies)]
+    return segments
+
+
+def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
+    step = sampling_step(size)
+    ridges = trace_ridges(pieces.drawn(letters, step), step, size)
+    bodies = np.flatnonzero(letters)
+    points = ridges.nearest(pieces.x[bodies], pieces.y[bodies])
+    bodies, points = bodies[points >= 0], points[points >= 0]
+    crossed = np.abs(ridges.y[points] - (pieces.top + pieces.height / 2)[bodies])
+    on_ridge = crossed < pieces.height[bodies] / 2 + 0.2 * size
+    bodies, points = bodies[on_ridge], points[on_ridge]
+    paths = {ridges.ridge[path[0]]: path for path in groups(ridges.ridge)}
+    segments = []
+    lefts, rights = pieces.left, pieces.right
+    for group in groups(ridges.ridge[points]):
+        own, path = bodies[group], paths[ridges.ridge[points[group[0]]]]
+        y = float(np.average(ridges.y[points[group]], weights=pieces.area[own]))
+        own_size = _size_of(pieces, own, size)
+        left, right = int(lefts[own].min()), int(rights[own].max())
+        segments.append(Segment(own, left, right, y, own_size, (ridges.x[path], ridges.y[path])))
+    return segments
+
+
+def _size_of(pieces: Pieces, bodies: Array, usual: float) -> float:
+    """Few letters say little about their size, and those that touch the next line mislead."""
+    heights = pieces.height[bodies]
+    own = text_size(pieces.width[bodies], heights)
+    if own > 1.3 * usual:
+        # Large type has thick strokes too, so that its ink covers as much of a piece's box.
+        stroke = np.median(pieces.area[bodies] / (pieces.width[bodies] + heights))
+        own = min(own, max(usual, 14 * float(stroke)))
+    return own if len(bodies) >= 6 or own > usual else (own + usual) / 2
+
+
+def _without_satellites(segments: list[Segment], pieces: Pieces, size: float) -> list[Segment]:
+    """Rows of vowel marks, raised numbers and the dots of headings make ridges too."""
+    segments = sorted(segments, key=lambda s: -pieces.area[s.bodies].sum())
+    left, right, y, sizes = (
+        np.array([(s.left, s.right, s.y, s.size) for s in segments]).reshape(-1, 4).T
+    )
+    kept = np.zeros(len(segments), bool)
+    for index, segment in enumerate(segments):
+        height = (y - segment.y) / sizes
+        over = (segment.left > left - 0.6 * sizes) & (segment.right < right + 0.6 * sizes)
+        beside = (segment.left < right + 0.6 * sizes) & (segment.right > left - 0.6 * sizes)
+        tallest = pieces.height[segment.bodies].max()
+        slight = (tallest < 0.7 * sizes) & (len(segment.bodies) < 6)
+        close = (height < 0.85) & (height > -0.7)
+        near = (height < ABOVE + 0.15) & (height > -BELOW - 0.1)
+        short = segment.right - segment.left < 2 * sizes
+        hosts = over & (close | near & slight) | beside & short & close & (np.abs(height) > 0.3)
+        kept[index] = not (hosts & kept).any()
+    return [segment for segment, keep in zip(segments, kept, strict=True) if keep]
+
+
+def _out_of_reach(segments: list[Segment], pieces: Pieces) -> Array:
+    cell = 4
+    reached = np.zeros([side // cell + 1 for side in pieces.labels.shape], bool)
+    for s in segments:
+        edges = (
+            s.y - 1.2 * ABOVE * s.size,
+            s.y + 1.2 * BELOW * s.size,
+            s.left - s.size,
+            s.right + s.size,
+        )
+        top, bottom, left, right = (max(int(edge / cell), 0) for edge in edges)
+        reached[top : bottom + 1, left : right + 1] = True
+    return ~reached[(pieces.y / cell).astype(int), (pieces.x / cell).astype(int)]
+
+
+def _are_blobs(pieces: Pieces, chosen: Array) -> bool:
+    return bool(np.median(pieces.area[chosen] / (pieces.width * pieces.height)[chosen]) > 0.62)

@@ -1,0 +1,145 @@
+"""A first look at a page: the size and direction of its text, and the resolution it needs."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from detect.arrays import Array, Grey
+from detect.page.ink import darkness_of, ink_of, is_light_on_dark
+from detect.page.pieces import Pieces, text_size
+
+_PREVIEW_PIXELS = 1_200_000
+_SAMPLE_SIDE = 700
+_PREVIEW_SIZE = 20  # tells strokes up to 35 px thick from dark surroundings
+_SMALLEST_SIZE = 5
+_TRUSTED_SIZE = 9  # below it, letters have run together in a reduced image
+_WORKING_SIZE = 30  # the line reader gains nothing from more
+_ENLARGED_BELOW = 12
+_MOST_WORKING_PIXELS = 36_000_000
+_ANGLES = np.arange(-45, 135, 0.5)
+_MOST_SKEW = 25
+
+
+@dataclass(frozen=True)
+class Survey:
+    pixels: Grey  # dark on light, at the resolution that the text needs
+    page_size: tuple[int, int]  # width and height as loaded
+    sizes: tuple[float, float]  # of the text, if its lines run across and if they run down
+    skews: tuple[float, float]  # degrees clockwise, likewise
+    across: float  # how many times stronger the sign of lines is across the page than down it
+
+    def turned(self, degrees: int) -> "Survey":
+        """The survey of the page turned anticlockwise by a multiple of 90°."""
+        pixels = np.ascontiguousarray(np.rot90(self.pixels, degrees // 90))
+        if degrees % 180 == 0:
+            return replace(self, pixels=pixels)
+        return Survey(
+            pixels, self.page_size[::-1], self.sizes[::-1], self.skews[::-1], 1 / self.across
+        )
+
+
+def survey_page(pixels: Grey) -> Survey | None:
+    """None for a page with nothing like text on it."""
+    if min(pixels.shape) < _SMALLEST_SIZE:
+        return None
+    levels = [np.ascontiguousarray(pixels)]
+    while levels[-1].size > _PREVIEW_PIXELS and min(levels[-1].shape) >= 64:
+        levels.append(_halved(levels[-1]))
+    inverted = is_light_on_dark(levels[-1])
+    pieces, reduction = _legible_pieces(levels, inverted)
+    sizes = np.array([_size(pieces.width, pieces.height), _size(pieces.height, pieces.width)])
+    if sizes.max() < _SMALLEST_SIZE:
+        return None
+    strengths = _line_strengths(pieces, max(sizes.min(), _SMALLEST_SIZE))
+    if _is_texture(pieces, sizes.min(), strengths):
+        return None
+    (skew, across), (turned_skew, down) = _peak(strengths, 0), _peak(strengths, 90)
+
+    sizes = np.maximum(sizes, _SMALLEST_SIZE) * reduction
+    working = _resampled(levels, sizes[0] if 2 * across > down else sizes[1])
+    sizes *= len(working) / len(pixels)
+    page_size = pixels.shape[1], pixels.shape[0]
+    working = ~working if inverted else working
+    return Survey(working, page_size, (sizes[0], sizes[1]), (skew, turned_skew), across / down)
+
+
+def _halved(pixels: Grey) -> Grey:
+    height, width = len(pixels) // 2, pixels.shape[1] // 2
+    even = pixels[: 2 * height, : 2 * width]
+    return cv2.resize(even, (width, height), interpolation=cv2.INTER_AREA)
+
+
+def _legible_pieces(levels: list[Grey], inverted: bool) -> tuple[Pieces, int]:
+    """The pieces of the coarsest level that shows letters, and how much it is reduced."""
+    centre = None
+    for level in reversed(range(len(levels))):
+        sample = levels[level]
+        if centre is not None:
+            x, y = np.maximum(centre / 2**level - _SAMPLE_SIDE / 2, 0).astype(int)
+            sample = sample[y : y + _SAMPLE_SIDE, x : x + _SAMPLE_SIDE]
+        pieces = Pieces.of(ink_of(darkness_of(~sample if inverted else sample, _PREVIEW_SIZE)))
+        if not len(pieces) or _size(pieces.width, pieces.height) >= _TRUSTED_SIZE:
+            break
+        if centre is None:
+            spots = np.column_stack([pieces.x, pieces.y])
+            distances = np.abs(spots - np.average(spots, 0, pieces.area)).sum(1)
+            centre = spots[np.argmin(distances / np.sqrt(pieces.area))] * 2**level
+    return pieces, 2**level
+
+
+def _size(widths: Array, heights: Array) -> float:
+    letters = (np.maximum(widths, heights) > 3) & (heights < 12 * widths) & (widths < 25 * heights)
+    return text_size(widths[letters], heights[letters])
+
+
+def _line_strengths(pieces: Pieces, size: float) -> Array:
+    """For each of `_ANGLES`, the power of stripes at that angle and about a line apart."""
+    extent = np.maximum(pieces.width, pieces.height)
+    step = max(int(size / 8), 1)
+    letters = pieces.drawn((extent > 0.4 * size) & (extent < 8 * size), step)
+    scale = min(4 * step / size, 1)
+    shape = [max(round(side * scale), 1) for side in letters.shape]
+    small = cv2.resize(letters, shape[::-1], interpolation=cv2.INTER_AREA)
+    height, width = (cv2.getOptimalDFTSize(max(side, 192)) for side in shape)
+    padded = np.zeros((height, width), np.float32)
+    padded[: shape[0], : shape[1]] = small
+    spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT)
+    power = np.fft.fftshift(spectrum[..., 0] ** 2 + spectrum[..., 1] ** 2)
+    frequencies = np.linspace(0.05, 0.32, 128)
+    angles = np.radians(_ANGLES)[:, None]
+    x = (width // 2 - width * frequencies * np.sin(angles)).astype(np.float32)
+    y = (height // 2 + height * frequencies * np.cos(angles)).astype(np.float32)
+    return cv2.remap(power, x, y, cv2.INTER_LINEAR) @ frequencies + 1
+
+
+def _peak(strengths: Array, around: int) -> tuple[float, float]:
+    near = np.abs(_ANGLES - around) <= _MOST_SKEW
+    offsets, strengths = _ANGLES[near] - around, strengths[near]
+    # A word or two point nowhere in particular, and are then best left as they are.
+    if strengths.max() < 1.5 * strengths[offsets == 0][0]:
+        return 0.0, float(strengths.max())
+    return float(offsets[np.argmax(strengths)]), float(strengths.max())
+
+
+def _is_texture(pieces: Pieces, size: float, strengths: Array) -> bool:
+    """Noise has no direction, and a halftone screen has nothing but blobs."""
+    chosen = pieces.height >= 0.6 * size
+    if chosen.sum() < 1000:
+        return False
+    blobs = pieces.area[chosen] > 0.6 * (pieces.width * pieces.height)[chosen]
+    return bool(strengths.max() < 1.8 * np.median(strengths) or blobs.mean() > 0.9)
+
+
+def _resampled(levels: list[Grey], size: float) -> Grey:
+    if size < _ENLARGED_BELOW and 4 * levels[0].size < _MOST_WORKING_PIXELS / 2:
+        return cv2.resize(levels[0], None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)
+    reduction = max(size / _WORKING_SIZE, (levels[0].size / _MOST_WORKING_PIXELS) ** 0.5)
+    pixels, level = levels[0], 0
+    while reduction > 1.75 and min(pixels.shape) > 8:
+        level += 1
+        pixels = levels[level] if level < len(levels) else _halved(pixels)
+        reduction /= 2
+    if reduction > 1.25:
+        return cv2.resize(pixels, None, fx=1 / reduction, fy=1 / reduction)
+    return pixels
