@@ -44,7 +44,8 @@ def _is_lone_rule(mask: Array, size: float) -> bool:
     height, width = mask.shape
     if height > width:
         return height > 7 * width and width < 0.4 * size or height > 15 * width
-    return height < 0.3 * size or width > 20 * height and width > _LONGEST_STROKE * size
+    thickest = mask.sum(0).max()
+    return bool(thickest < 0.3 * size or (width > 18 * thickest and 2 * thickest > height))
 
 
 def _rules_within(mask: Array, ink: Array, window: tuple[slice, slice], size: float) -> Array:

@@ -8,7 +8,9 @@ from detect.page.pieces import box_kernel
 
 _INK = 115  # of 255, the darkness of the strongest ink nearby
 _LEAST_CONTRAST = 20
-_DARKEST_PAPER = 48  # dividing by less would turn the noise of black borders into ink
+_DARKEST_PAPER = (
+    0.45  # of the lightest; dividing by less would turn the noise of black borders into ink
+)
 _FAINTEST_INK = 0.66  # times `_INK`: how pale text may be beside the rest; show-through is paler
 _TILE = 48
 
@@ -33,9 +35,10 @@ def darkness_of(pixels: Grey, size: float) -> Grey:
     step = max(round(size / 4), 2)
     paper = _cells(cv2.blur(pixels, (step, step)), step)
     paper = cv2.morphologyEx(paper, cv2.MORPH_CLOSE, box_kernel(7, 7))
+    darkest = max(round(_DARKEST_PAPER * np.percentile(paper[::4, ::4], 90)), 32)
     # Dark surroundings grow by a cell, or their rim would pass for ink.
     paper = _spread(cv2.erode(paper, box_kernel(3, 3)), step, pixels.shape)
-    floor = np.full_like(paper, _DARKEST_PAPER)
+    floor = np.full_like(paper, darkest)
     darkness = cv2.divide(cv2.subtract(paper, pixels), cv2.max(paper, floor), scale=255)
 
     peaks = _cells(cv2.dilate(darkness, box_kernel(step, step)), step)

@@ -1,5 +1,7 @@
 """From a page's pixels to images of its text lines, in reading order."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -12,7 +14,7 @@ from detect.page.line_image import LineImage
 from detect.page.order import arrange
 from detect.page.ownership import Share, share_out
 from detect.page.pieces import Pieces, box_kernel, runs, text_size
-from detect.page.segments import find_segments
+from detect.page.segments import Segment, find_segments
 from detect.page.survey import Survey, survey_page
 
 MOST_LINES = 5000
@@ -41,7 +43,7 @@ def lines_of(survey: Survey) -> list[list[LineImage]]:
     segments = find_segments(pieces, size) if size else []
     if not segments:
         return []
-    blocks = arrange(segments, size, (0, flattening.size[0]))
+    blocks = arrange(_marked_at_edge(segments, flattening, survey.pixels.shape[1], size), size)
     rows = [row for block in blocks for row in block]
     if len(rows) > MOST_LINES:
         raise InputError(f"the page has {len(rows)} lines, and the limit is {MOST_LINES}")
@@ -50,12 +52,20 @@ def lines_of(survey: Survey) -> list[list[LineImage]]:
     found = []
     for block in blocks:
         cuts = [
-            _cut(darkness, pieces, share, row.main.size)
+            _cut(darkness, pieces, share, row.size)
             for row, share in zip(block, shares, strict=False)
             if len(share.pieces)
         ]
         found.append([_placed(*cut, flattening, survey) for cut in cuts])
     return [block for block in found if block]
+
+
+def _marked_at_edge(
+    segments: list[Segment], flattening: Flattening, width: int, size: float
+) -> list[Segment]:
+    left, right, y = np.array([(s.left, s.right, s.y) for s in segments]).T
+    room = np.minimum(flattening.source(left, y)[:, 0], width - flattening.source(right, y)[:, 0])
+    return [replace(s, at_edge=r < 0.5 * size) for s, r in zip(segments, room, strict=True)]
 
 
 def _cut(darkness: Grey, pieces: Pieces, share: Share, size: float) -> tuple[Grey, Array, int]:
@@ -99,4 +109,4 @@ def _placed(pixels: Grey, xs: Array, top: int, flattening: Flattening, survey: S
         flattening.source(corners, np.full(len(corners), y)) * scale
         for y in (top, top + len(pixels))
     )
-    return LineImage(pixels, top_edge, bottom_edge, survey.page_size)
+    return LineImage(pixels, top_edge, (bottom_edge - top_edge) / len(pixels), survey.page_size)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.order import Row
+from detect.page.rows import Row
 from detect.page.pieces import Pieces, groups, runs
 from detect.page.segments import ABOVE, BELOW
 
@@ -31,7 +31,7 @@ def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
         owner[row.bodies] = index
     is_body = owner >= 0
     claimed, claimant, ridge_y = _claims(pieces, rows, size)
-    sizes = np.array([row.main.size for row in rows])[claimant]
+    sizes = np.array([row.size for row in rows])[claimant]
     offset = (pieces.y[claimed] - ridge_y) / sizes
     cost = np.maximum(offset / BELOW, -offset / ABOVE)
 
@@ -66,8 +66,8 @@ def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
         own = owned.get(index, np.empty(0, int))
         whole = np.column_stack([own, pieces.top[own], bottoms[own]])
         table = np.vstack([whole, np.array(parts[index], int).reshape(-1, 3)])
-        anchors = is_body[table[:, 0]] | (table[:, 2] - table[:, 1] > 0.6 * row.main.size)
-        shares.append(Share(*table[_attached(pieces, table[:, 0], anchors, row.main.size)].T))
+        anchors = is_body[table[:, 0]] | (table[:, 2] - table[:, 1] > 0.6 * row.size)
+        shares.append(Share(*table[_attached(pieces, table[:, 0], anchors, row.size)].T))
     return shares
 
 
@@ -79,12 +79,13 @@ def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array,
     claims = []
     for index, row in enumerate(rows):
         path_x, path_y = row.path
-        reach, past = _FARTHEST * row.main.size, _PAST_THE_END * row.main.size
+        left, right = pieces.left[row.bodies].min(), pieces.right[row.bodies].max()
+        reach, past = _FARTHEST * row.size, _PAST_THE_END * row.size
         near = (bottom > path_y.min() - ABOVE * reach) & (top < path_y.max() + BELOW * reach)
-        near = np.flatnonzero(near & (x > row.left - past) & (x < row.right + past))
+        near = np.flatnonzero(near & (x > left - past) & (x < right + past))
         ridge_y = np.interp(x[near], path_x, path_y)
         # Past its ends, a row yields to one that spans the place, as in the next column.
-        outside = np.maximum(np.maximum(row.left - x[near], x[near] - row.right), 0)
+        outside = np.maximum(np.maximum(left - x[near], x[near] - right), 0)
         claims.append((candidates[near], np.full(len(near), index), ridge_y, outside))
     claimed, claimant, ridge_y, outside = (np.concatenate(c) for c in zip(*claims, strict=True))
     level = np.abs(pieces.y[claimed] - ridge_y) < ABOVE * size

@@ -5,6 +5,7 @@ measures every length in it.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -35,11 +36,11 @@ class Pieces:
     def __len__(self) -> int:
         return len(self.area)
 
-    @property
+    @cached_property
     def right(self) -> Array:
         return self.left + self.width
 
-    @property
+    @cached_property
     def bottom(self) -> Array:
         return self.top + self.height
 
@@ -72,7 +73,9 @@ def text_size(widths: Array, heights: Array) -> float:
         votes = np.minimum(votes, np.partition(votes, -_LARGEST_VOTES)[-_LARGEST_VOTES])
     order = np.argsort(heights)
     total = np.cumsum(votes[order])
-    return float(heights[order[np.searchsorted(total, 0.6 * total[-1])]])
+    common, tall = heights[order[np.searchsorted(total, total[-1] * np.array([0.6, 0.8]))]]
+    # Tall letters survive in broken print, but lines that touch make tall pieces too.
+    return float(min(0.85 * tall, 1.4 * common))
 
 
 def box_kernel(width: float, height: float) -> Array:

@@ -6,11 +6,9 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.pieces import box_kernel
 
 _LEAST_INK = 5  # of 255, after smearing
-_GUTTER_WIDTH = 0.7
-_GUTTER_HEIGHT = 7
+_GUTTERS = (0.7, 7), (0.3, 16)  # the least width and height of a gap between columns
 
 
 @dataclass(frozen=True)
@@ -46,18 +44,13 @@ def trace_ridges(letters: Array, step: int, size: float) -> Ridges:
     across, down = max(round(size / step / 4), 1), max(round(size / step / 8), 1)
     cells = cv2.blur(letters, (across, down), anchor=(0, 0))[::down, ::across]
     wide, tall = size / step / across, size / step / down
-    smeared = cv2.GaussianBlur(cells.astype(np.float32), (0, 0), 1.2 * wide, sigmaY=0.27 * tall)
+    smeared = cv2.GaussianBlur(cells.astype(np.float32), (0, 0), 1.2 * wide, sigmaY=0.3 * tall)
     padded = np.pad(smeared, ((1, 1), (0, 0)))
     above, below = padded[:-2], padded[2:]
     crests = (smeared > above) & (smeared >= below) & (smeared > _LEAST_INK)
 
-    occupied = cv2.dilate(cells, box_kernel(1, _GUTTER_HEIGHT * tall))
-    gutter = np.ones((1, max(round(_GUTTER_WIDTH * wide), 1)), np.uint8)
-    occupied = cv2.erode(occupied, box_kernel(1, _GUTTER_HEIGHT * tall))
-    reflected = (gutter.size - 1 - gutter.size // 2, 0)
-    occupied = cv2.erode(cv2.dilate(occupied, gutter), gutter, anchor=reflected)
-    gaps = cv2.dilate(cells, box_kernel(1, 2.5 * tall)) | occupied
-    crests &= gaps > 0
+    for width, height in _GUTTERS:
+        crests &= ~_gaps(cells, max(round(width * wide), 1), height * tall)
 
     _, labels = cv2.connectedComponents(cv2.dilate(crests.view(np.uint8), np.ones((2, 1))))
     column, row = np.nonzero(crests.T)
@@ -65,3 +58,10 @@ def trace_ridges(letters: Array, step: int, size: float) -> Ridges:
     between = (low - high) / (2 * (2 * peak - high - low) + 1e-6)
     x, y = (column + 0.5) * across * step, (row + 0.5 + between) * down * step
     return Ridges(x, y, labels[row, column], peak, column, across * step)
+
+
+def _gaps(cells: Array, width: int, height: float) -> Array:
+    """Where a blank rectangle of this many cells fits."""
+    kernel = np.ones((int(height) | 1, width), np.uint8)
+    reached = cv2.dilate(cells, kernel, borderValue=255)
+    return cv2.erode(reached, kernel, anchor=((width - 1) // 2, len(kernel) // 2)) == 0

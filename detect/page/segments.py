@@ -14,11 +14,21 @@ ABOVE, BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in tex
 @dataclass(frozen=True)
 class Segment:
     bodies: Array  # indices of pieces
-    left: int
-    right: int
+    left: float
+    right: float
     y: float  # of the ridge, a little above the baseline
+    slope: float
     size: float
     path: tuple[Array, Array]  # x and y along the ridge
+    at_edge: bool = False  # of the image, which may have cut it off
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
 
 
 def find_segments(pieces: Pieces, size: float) -> list[Segment]:
@@ -47,11 +57,22 @@ def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
     lefts, rights = pieces.left, pieces.right
     for group in groups(ridges.ridge[points]):
         own, path = bodies[group], paths[ridges.ridge[points[group[0]]]]
-        y = float(np.average(ridges.y[points[group]], weights=pieces.area[own]))
-        own_size = _size_of(pieces, own, size)
         left, right = int(lefts[own].min()), int(rights[own].max())
-        segments.append(Segment(own, left, right, y, own_size, (ridges.x[path], ridges.y[path])))
+        x, y = pieces.x[own] - (left + right) / 2, ridges.y[points[group]]
+        level, slope = _straight_fit(x, y, pieces.area[own], size)
+        course = ridges.x[path], ridges.y[path]
+        segments.append(
+            Segment(own, left, right, level, slope, _size_of(pieces, own, size), course)
+        )
     return segments
+
+
+def _straight_fit(x: Array, y: Array, weights: Array, size: float) -> tuple[float, float]:
+    """The y where x is zero, and a slope that is held near level when the points are close."""
+    weights = weights / weights.sum()
+    mean_x, mean_y = weights @ x, weights @ y
+    slope = weights @ ((x - mean_x) * (y - mean_y)) / (weights @ (x - mean_x) ** 2 + 4 * size**2)
+    return float(mean_y - slope * mean_x), float(slope)
 
 
 def _size_of(pieces: Pieces, bodies: Array, usual: float) -> float:
@@ -68,20 +89,20 @@ def _size_of(pieces: Pieces, bodies: Array, usual: float) -> float:
 def _without_satellites(segments: list[Segment], pieces: Pieces, size: float) -> list[Segment]:
     """Rows of vowel marks, raised numbers and the dots of headings make ridges too."""
     segments = sorted(segments, key=lambda s: -pieces.area[s.bodies].sum())
-    left, right, y, sizes = (
-        np.array([(s.left, s.right, s.y, s.size) for s in segments]).reshape(-1, 4).T
-    )
+    table = np.array([(s.left, s.right, s.y, s.slope, s.size) for s in segments])
+    left, right, y, slope, sizes = table.reshape(-1, 5).T
     kept = np.zeros(len(segments), bool)
     for index, segment in enumerate(segments):
-        height = (y - segment.y) / sizes
+        height = (y + slope * (segment.centre - (left + right) / 2) - segment.y) / sizes
         over = (segment.left > left - 0.6 * sizes) & (segment.right < right + 0.6 * sizes)
-        beside = (segment.left < right + 0.6 * sizes) & (segment.right > left - 0.6 * sizes)
+        beside = (segment.left < right + sizes) & (segment.right > left - sizes)
         tallest = pieces.height[segment.bodies].max()
-        slight = (tallest < 0.7 * sizes) & (len(segment.bodies) < 6)
+        sparse = pieces.width[segment.bodies].sum() < 0.5 * segment.width
+        slight = (tallest < 0.8 * sizes) & (len(segment.bodies) < 6 or sparse)
         close = (height < 0.85) & (height > -0.7)
         near = (height < ABOVE + 0.15) & (height > -BELOW - 0.1)
-        short = segment.right - segment.left < 2 * sizes
-        hosts = over & (close | near & slight) | beside & short & close & (np.abs(height) > 0.3)
+        short = segment.width < 2.5 * sizes
+        hosts = (over | beside & short & (np.abs(height) > 0.4)) & (close | near & slight)
         kept[index] = not (hosts & kept).any()
     return [segment for segment, keep in zip(segments, kept, strict=True) if keep]
 

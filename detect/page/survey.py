@@ -14,7 +14,7 @@ _SAMPLE_SIDE = 700
 _PREVIEW_SIZE = 20  # tells strokes up to 35 px thick from dark surroundings
 _SMALLEST_SIZE = 5
 _TRUSTED_SIZE = 9  # below it, letters have run together in a reduced image
-_WORKING_SIZE = 30  # the line reader gains nothing from more
+_WORKING_SIZE = 24  # the line reader gains nothing from more
 _ENLARGED_BELOW = 12
 _MOST_WORKING_PIXELS = 36_000_000
 _ANGLES = np.arange(-45, 135, 0.5)
@@ -140,6 +140,6 @@ def _resampled(levels: list[Grey], size: float) -> Grey:
         level += 1
         pixels = levels[level] if level < len(levels) else _halved(pixels)
         reduction /= 2
-    if reduction > 1.25:
+    if reduction > 1.2:
         return cv2.resize(pixels, None, fx=1 / reduction, fy=1 / reduction)
     return pixels

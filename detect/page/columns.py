@@ -1,0 +1,134 @@
+"""Tell columns, which are read one after another, from verse and tables, which are read across."""
+
+import numpy as np
+
+from detect.page.pieces import runs
+from detect.page.rows import Row, joined, rows_of, share_aligned, strips_of, width_of
+from detect.page.segments import Segment
+
+_GUTTER = 0.2  # text sizes, like all lengths here; a segment already ends only at a real gap
+_NARROWEST_PROSE = 8
+_WIDEST_HALF_VERSE = 15
+_MOST_HALF_VERSE_PIECES = 13
+_MOST_TRIES = 30
+
+
+def part_at_columns(segments: list[Segment], size: float) -> list[list[Segment]]:
+    """What is above the fullest set of columns, each column, and what is below; or nothing."""
+    bands = _bands(segments)
+    if len(bands) == len(segments):
+        return []
+    for start, end in _gutter_spans(bands, size)[:_MOST_TRIES]:
+        start, end = _without_head_and_foot(bands, start, end, size)
+        columns = _columns(strips_of(joined(bands[start:end]), _GUTTER * size), size)
+        if len(columns) > 1:
+            return [joined(bands[:start]), *columns, joined(bands[end:])]
+    return []
+
+
+def _bands(segments: list[Segment]) -> list[list[Segment]]:
+    """The segments between gaps that run from side to side."""
+    bands: list[list[Segment]] = []
+    bottom = -np.inf
+    for segment in sorted(segments, key=lambda s: s.y - 0.3 * s.size):
+        if segment.y - 0.3 * segment.size > bottom:
+            bands.append([])
+        bands[-1].append(segment)
+        bottom = max(bottom, segment.y + 0.3 * segment.size)
+    return bands
+
+
+def _gutter_spans(bands: list[list[Segment]], size: float) -> list[tuple[int, int]]:
+    """Runs of bands through which a gap passes with text on both sides, the fullest first."""
+    cell = _GUTTER * size / 2
+    cells = int(max(segment.right for segment in joined(bands)) / cell) + 2
+    covered = np.zeros((len(bands), cells), bool)
+    starts = np.zeros((len(bands) + 1, cells), np.float32)
+    for index, band in enumerate(bands):
+        for segment in band:
+            covered[index, int(segment.left / cell) : int(segment.right / cell) + 3] = True
+            starts[index + 1, int(segment.left / cell)] += segment.width
+    to_left = starts.cumsum(0).cumsum(1)
+    spans: dict[tuple[int, int], float] = {}
+    for x in np.flatnonzero(starts.any(0)[1:]):
+        for start, end in runs(~covered[:, x]).tolist():
+            left = to_left[end, x] - to_left[start, x]
+            lesser = min(left, to_left[end, -1] - to_left[start, -1] - left)
+            if lesser > _NARROWEST_PROSE * size and end - start > 1:
+                spans[start, end] = max(lesser, spans.get((start, end), 0))
+    return sorted(spans, key=spans.__getitem__, reverse=True)
+
+
+def _without_head_and_foot(
+    bands: list[list[Segment]], start: int, end: int, size: float
+) -> tuple[int, int]:
+    """A running head, page number or footnote stands apart, though the gutter may pass it."""
+    gaps = [
+        min(s.y for s in lower) - max(s.y for s in upper)
+        for upper, lower in zip(bands[start:end], bands[start + 1 : end], strict=False)
+    ]
+    if len(gaps) < 3:
+        return start, end
+    wide = max(1.5 * float(np.median(gaps)), 2.6 * size)
+    head = gaps[0] > wide and start == 0 and _is_slight(bands[start], size)
+    for last in range(end - 1, max(end - 5, start + 2), -1):
+        foot = joined(bands[last:end])
+        if gaps[last - start - 1] > wide and (
+            _is_slight(foot, size) or len(strips_of(foot, 2 * size)) == 1
+        ):
+            return start + head, last
+    return start + head, end
+
+
+def _is_slight(band: list[Segment], size: float) -> bool:
+    strips = strips_of(band, 2 * size)
+    return len(rows_of(band)) == 1 and (len(strips) == 1 or min(map(width_of, strips)) < 3 * size)
+
+
+def _columns(strips: list[list[Segment]], size: float) -> list[list[Segment]]:
+    """Join the strips whose rows carry on across the gap between them."""
+    rows = {i: rows_of(strip) for i, strip in enumerate(strips) if width_of(strip) > 5 * size}
+    prose = [index for index in rows if _is_prose(rows[index], size)]
+    cuts = [0]
+    for right, left in zip(rows, list(rows)[1:], strict=False):
+        fewer, more = sorted([rows[right], rows[left]], key=len)
+        both = right in prose and left in prose
+        if len(fewer) < 2:
+            apart = both and len(more) >= 8 and width_of(fewer[0].segments) > 15 * size
+        elif share_aligned(fewer, more, 0.35 * size) < (0.7 if both else 0.5):
+            apart = len(more) >= 3 and (right in prose or left in prose)
+        else:
+            apart = both and not _is_verse(rows[right], rows[left], len(prose), size)
+        if apart:
+            cuts.append(max(range(right, left), key=lambda i: _gap(strips[i], strips[i + 1])) + 1)
+    return [joined(strips[a:b]) for a, b in zip(cuts, [*cuts[1:], len(strips)], strict=True)]
+
+
+def _gap(right: list[Segment], left: list[Segment]) -> float:
+    return min(s.left for s in right) - max(s.right for s in left)
+
+
+def _is_prose(rows: list[Row], size: float) -> bool:
+    """Lines of prose fill their column and follow closely, unlike the cells of a table."""
+    lengths = sorted(sum(s.width for s in row.segments) for row in rows)
+    filled = lengths[int(0.6 * len(rows))]
+    if filled > 16 * size:
+        return True
+    widths = sorted(width_of(row.segments) for row in rows)
+    close = len(rows) > 1 and np.median(np.diff([row.y for row in rows])) < 3.6 * size
+    return bool(close and filled > max(_NARROWEST_PROSE * size, 0.75 * widths[len(rows) * 9 // 10]))
+
+
+def _is_verse(right: list[Row], left: list[Row], prose_strips: int, size: float) -> bool:
+    """Halves of verses come in pairs, and hold a few words each however far they are stretched."""
+    fewer, more = sorted([len(right), len(left)])
+    if more < 4:
+        return True
+    if prose_strips > 2 or more > 1.3 * fewer + 2:
+        return False
+    # Short lines end paragraphs, unless they lead into the poem or follow it.
+    widths = np.array([width_of(row.segments) for row in right[1:-1] + left])
+    if np.mean(widths < 0.5 * np.median(widths)) > 0.08:
+        return False
+    pieces = np.median([len(row.bodies) for row in right + left])
+    return bool(np.median(widths) < _WIDEST_HALF_VERSE * size or pieces <= _MOST_HALF_VERSE_PIECES)
