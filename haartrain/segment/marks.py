@@ -1,0 +1,124 @@
+"""Tell the bodies of a line from its dots and vowel marks, and give each mark to a body."""
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from detect.arrays import Array
+from detect.reading.result import enclosing
+from haartrain.segment.ink import baseline_top, pen_size
+from haartrain.segment.pieces import Baseline, Blob, Piece, components, united
+
+_SPECK = 0.15  # square pens
+_LEAST_ASCENT = 2.5  # pens
+
+
+def find_subwords(ink: Array) -> tuple[list[Piece], Baseline]:
+    """The uncut sub-words of a straightened line, from right to left."""
+    pen = pen_size(ink)
+    top = baseline_top(ink.sum(axis=1), pen)
+    blobs = [blob for blob in components(ink) if blob.area >= _SPECK * pen**2]
+    rises = [top - b.box.y for b in blobs if b.box.y < top + pen and b.box.bottom > top]
+    baseline = Baseline(top, pen, pen + _ascent(rises, pen), _dot_size(blobs, pen))
+    bodies: list[Blob] = []
+    marks: list[Blob] = []
+    for blob in sorted(blobs, key=lambda blob: (not _on_line(blob, baseline), -blob.area)):
+        (marks if _is_mark(blob, bodies, baseline) else bodies).append(blob)
+    bodies.sort(key=lambda body: -_right_end(body, baseline))
+    return with_marks(bodies, _gather_dots(marks, baseline)), baseline
+
+
+def _ascent(rises: list[int], pen: int) -> float:
+    tall = [rise for rise in rises if rise >= 0.7 * np.percentile(rises, 90)]
+    return max(float(np.median(tall)) if tall else 0, _LEAST_ASCENT * pen)
+
+
+def _dot_size(blobs: list[Blob], pen: int) -> float:
+    small = (blob for blob in blobs if max(blob.box[2:]) < 4 * pen)
+    discs = [blob.thickness for blob in small if _is_disc(blob)]
+    return float(np.median(discs)) if discs else pen
+
+
+def _on_line(blob: Blob, baseline: Baseline) -> bool:
+    return blob.box.y < baseline.bottom and blob.box.bottom > baseline.top
+
+
+def _is_mark(blob: Blob, bodies: list[Blob], baseline: Baseline) -> bool:
+    """A dot in a bowl can lie on the baseline, and a comma can lie off it."""
+    overlap = max((blob.overlap(body) for body in bodies), default=-np.inf)
+    if not _on_line(blob, baseline):
+        astray = baseline.rise(blob) > 1.3 or blob.box.y > baseline.bottom + baseline.ascent / 3
+        return overlap > -0.25 * baseline.ascent or (astray and bool(bodies))
+    if blob.box.height > 0.5 * baseline.ascent:
+        return False
+    return any(_shelters(body, blob, baseline) for body in bodies)
+
+
+def _shelters(body: Blob, blob: Blob, baseline: Baseline) -> bool:
+    if body.overlap(blob) < 0.8 * blob.box.width:
+        return False
+    xs, ys = body.outline.T
+    beside = xs[ys < baseline.bottom + baseline.pen]
+    return bool(len(beside)) and beside.min() < blob.centre
+
+
+def _right_end(body: Blob, baseline: Baseline) -> int:
+    """Near the baseline, as a tail or the arm of kaf can reach past the sub-word before."""
+    xs, ys = body.outline.T
+    near = xs[abs(ys - baseline.top) < 0.5 * baseline.ascent]
+    return int(near.max() if len(near) else xs.max())
+
+
+def with_marks(bodies: Sequence[Blob], marks: Sequence[Blob]) -> list[Piece]:
+    """Each mark goes to the body that covers most of its columns; in a tie, to the nearest."""
+    owned: list[list[Blob]] = [[] for _ in bodies]
+    for mark in marks:
+        overlaps = [mark.overlap(body) for body in bodies]
+        most = max(overlaps)
+        rivals = [i for i, overlap in enumerate(overlaps) if overlap == most]
+        owner = min(rivals, key=lambda i: _distance(mark, bodies[i])) if rivals[1:] else rivals[0]
+        owned[owner].append(mark)
+    return [Piece(body, tuple(own)) for body, own in zip(bodies, owned, strict=True)]
+
+
+def _distance(mark: Blob, body: Blob) -> float:
+    return float(np.hypot(*(body.outline - mark.outline.mean(axis=0)).T).min())
+
+
+def _is_disc(blob: Blob) -> bool:
+    return blob.area < 1.4 * blob.thickness**2 and not blob.hole_area
+
+
+def count_dots(mark: Blob, baseline: Baseline) -> int:
+    """How many dots a mark is made of. Vowel marks and hamza, being thinner, have none."""
+    if mark.thickness < 0.65 * baseline.dot or mark.hole_area > 0.05 * mark.area:
+        return 0
+    if _is_disc(mark):
+        return 1
+    discs = mark.area / mark.thickness**2
+    moments = cv2.moments(mark.mask)
+    level = abs(moments["mu11"]) < 0.22 * moments["mu20"]
+    if discs < 2.7 and level and moments["mu20"] > 2.5 * moments["mu02"]:
+        return 2
+    return 3 if discs < 3.7 and mark.thickness >= 0.88 * baseline.dot else 0
+
+
+def _gather_dots(marks: list[Blob], baseline: Baseline) -> list[Blob]:
+    """Join the dots of one letter, so that they cannot go to two."""
+    groups = {mark: [mark] for mark in marks}
+    dots = sorted((m for m in marks if count_dots(m, baseline) in (1, 2)), key=lambda m: m.box.x)
+    pairs = [(a, b) for i, a in enumerate(dots) for b in dots[i + 1 : i + 4]]
+    for a, b in sorted(pairs, key=lambda pair: _spacing(*pair)):
+        both = [*groups[a], *groups[b]]
+        if _spacing(a, b) > 1.9 * baseline.dot or groups[a] is groups[b]:
+            continue
+        whole = enclosing(dot.box for dot in both)
+        if sum(count_dots(d, baseline) for d in both) <= 3 and whole.width < 3.1 * baseline.dot:
+            groups.update(dict.fromkeys(both, both))
+    return [united(group) for mark, group in groups.items() if mark is group[0]]
+
+
+def _spacing(a: Blob, b: Blob) -> float:
+    return math.hypot(a.centre - b.centre, a.box.y - b.box.y)
