@@ -44,8 +44,9 @@ def _is_lone_rule(mask: Array, size: float) -> bool:
     height, width = mask.shape
     if height > width:
         return height > 7 * width and width < 0.4 * size or height > 15 * width
-    thickest = mask.sum(0).max()
-    return bool(thickest < 0.3 * size or (width > 18 * thickest and 2 * thickest > height))
+    ornament = height < 0.7 * size and width > 14 * height
+    bar = width > 6 * height and cv2.countNonZero(mask) > 0.8 * mask.size
+    return bool(ornament or bar or mask.sum(0).max() < 0.3 * size)
 
 
 def _rules_within(mask: Array, ink: Array, window: tuple[slice, slice], size: float) -> Array:

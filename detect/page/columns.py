@@ -10,6 +10,7 @@ _GUTTER = 0.2  # text sizes, like all lengths here; a segment already ends only 
 _NARROWEST_PROSE = 8
 _WIDEST_HALF_VERSE = 15
 _MOST_HALF_VERSE_PIECES = 13
+_LEAST_GUTTER_AREA = 4.5  # its width times the lines beside it
 _MOST_TRIES = 30
 
 
@@ -71,6 +72,7 @@ def _without_head_and_foot(
         return start, end
     wide = max(1.5 * float(np.median(gaps)), 2.6 * size)
     head = gaps[0] > wide and start == 0 and _is_slight(bands[start], size)
+    head = head or _is_heading_across(bands[start], size)
     for last in range(end - 1, max(end - 5, start + 2), -1):
         foot = joined(bands[last:end])
         if gaps[last - start - 1] > wide and (
@@ -78,6 +80,12 @@ def _without_head_and_foot(
         ):
             return start + head, last
     return start + head, end
+
+
+def _is_heading_across(band: list[Segment], size: float) -> bool:
+    """The gutter may pass through one of its word spaces."""
+    own = max(band, key=lambda segment: segment.width).size
+    return own > 1.2 * size and len(rows_of(band)) == 1 and len(strips_of(band, own)) == 1
 
 
 def _is_slight(band: list[Segment], size: float) -> bool:
@@ -99,8 +107,10 @@ def _columns(strips: list[list[Segment]], size: float) -> list[list[Segment]]:
             apart = len(more) >= 3 and (right in prose or left in prose)
         else:
             apart = both and not _is_verse(rows[right], rows[left], len(prose), size)
-        if apart:
-            cuts.append(max(range(right, left), key=lambda i: _gap(strips[i], strips[i + 1])) + 1)
+        gap, cut = max((_gap(strips[i], strips[i + 1]), i + 1) for i in range(right, left))
+        # Word spaces can fall one under another, but not for many lines.
+        if apart and gap * len(fewer if len(fewer) > 1 else more) > _LEAST_GUTTER_AREA * size:
+            cuts.append(cut)
     return [joined(strips[a:b]) for a, b in zip(cuts, [*cuts[1:], len(strips)], strict=True)]
 
 
@@ -110,12 +120,12 @@ def _gap(right: list[Segment], left: list[Segment]) -> float:
 
 def _is_prose(rows: list[Row], size: float) -> bool:
     """Lines of prose fill their column and follow closely, unlike the cells of a table."""
-    lengths = sorted(sum(s.width for s in row.segments) for row in rows)
+    lengths = sorted(row.segments[0].width for row in rows)
     filled = lengths[int(0.6 * len(rows))]
     if filled > 16 * size:
         return True
     widths = sorted(width_of(row.segments) for row in rows)
-    close = len(rows) > 1 and np.median(np.diff([row.y for row in rows])) < 3.6 * size
+    close = len(rows) > 1 and np.percentile(np.diff([row.y for row in rows]), 75) < 3.8 * size
     return bool(close and filled > max(_NARROWEST_PROSE * size, 0.75 * widths[len(rows) * 9 // 10]))
 
 

@@ -13,8 +13,8 @@ from detect.page.ridges import Ridges, sampling_step, trace_ridges
 _DEGREES = [4, 2]  # of the lines' slope, along them and from one to the next
 _LEAST_SKEW = 1.5  # degrees; less is left to the bend
 _LEAST_BEND = 0.35  # text sizes; the line reader follows less by itself
-_SLOPE_SPAN = 8  # ridge points, two text sizes
-_LEAST_SLOPES = 150
+_SHORTEST_STRETCH = 24  # ridge points, four to a text size
+_STIFFNESS = 40
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,13 @@ def find_flattening(darkness: Grey, size: float, skew: float) -> Flattening:
         (-(-level.size[0] // step), -(-level.size[1] // step)), level.turn * [step, step, 1]
     )
     ridges = trace_ridges(ink_of(coarse.apply(darkness, cv2.INTER_NEAREST)), step, size)
-    x, y, slopes = _slopes(ridges)
-    if len(slopes) < _LEAST_SLOPES:
+    x, y, starts = _stretches(ridges, size)
+    if len(x) < 3 * _SHORTEST_STRETCH:
+        return level
+    field = _SlopeField(x, y, starts, size)
+    if field.explained < 0.3:
         return level
     spacing = round(2 * size)
-    field = _SlopeField(x, y, slopes, size)
     drops = field.drops(level.size, spacing, 0)
     rows, columns = (y / spacing).round().astype(int), (x / spacing).round().astype(int)
     if np.percentile(np.abs(drops[rows, columns]), 98) < _LEAST_BEND * size:
@@ -81,19 +83,25 @@ def find_flattening(darkness: Grey, size: float, skew: float) -> Flattening:
 
 
 class _SlopeField:
-    """A polynomial fitted to the slopes of the ridges, deaf to those that jump between lines."""
+    """The slope of the lines everywhere: the polynomial whose paths best follow the ridges."""
 
-    def __init__(self, x: Array, y: Array, slopes: Array, size: float) -> None:
+    def __init__(self, x: Array, y: Array, starts: Array, size: float) -> None:
         self._centre = (x.max() + x.min()) / 2, (y.max() + y.min()) / 2
         self._reach = max(np.ptp(x) / 2, 4 * size), max(np.ptp(y) / 2, 4 * size)
-        terms = self._terms(x, y)
+        climbs = np.cumsum(self._terms(x, y) * np.diff(x, prepend=x[0])[:, None], axis=0)
+        table = np.column_stack([climbs, y]) / size
+        # Each stretch lies at a height of its own, which the field need not explain.
+        lengths = np.diff(starts, append=len(x))
+        table -= np.repeat(np.add.reduceat(table, starts) / lengths[:, None], lengths, axis=0)
+        climbs, heights = table[:, :-1], table[:, -1]
         orders = np.add.outer(*(np.arange(degree + 1) for degree in _DEGREES)).ravel()
-        stiffness = np.diag(1e-3 + 1.5 * orders**2.0)
-        misfit = slopes - np.median(slopes)
-        for tolerance in (0.1, 0.06, 0.04, 0.04):
-            weighted = terms.T / (1 + (misfit / tolerance) ** 2)
-            self._weights = np.linalg.solve(weighted @ terms + stiffness, weighted @ slopes)
-            misfit = slopes - terms @ self._weights
+        stiffness = np.diag(_STIFFNESS * (1.0 + orders**2))
+        misfit = np.zeros(len(x))
+        for tolerance in (1, 0.3, 0.15):
+            weighted = climbs.T / (1 + (misfit / tolerance) ** 2)
+            self._weights = np.linalg.solve(weighted @ climbs + stiffness, weighted @ heights)
+            misfit = heights - climbs @ self._weights
+        self.explained = 1 - np.square(misfit).sum() / (np.square(heights).sum() + 1e-9)
 
     def drops(self, size: tuple[int, int], spacing: int, top: int) -> Array:
         """Follow the slopes outwards from the middle of the text."""
@@ -125,18 +133,17 @@ def _levelling(shape: tuple[int, ...], skew: float) -> Flattening:
     return Flattening((int(size[0]), int(size[1])), np.column_stack([rotation, shift]))
 
 
-def _slopes(ridges: Ridges) -> tuple[Array, Array, Array]:
+def _stretches(ridges: Ridges, size: float) -> tuple[Array, Array, Array]:
+    """The x and y along the long, strong and smooth parts of ridges, and where each starts."""
     order = np.argsort(ridges.ridge, kind="stable")
-    start, end = order[:-_SLOPE_SPAN], order[_SLOPE_SPAN:]
-    whole = (ridges.ridge[start] == ridges.ridge[end]) & (
-        ridges.column[end] - ridges.column[start] == _SLOPE_SPAN
-    )
-    if whole.any():
-        weaker = np.minimum(ridges.strength[start], ridges.strength[end])
-        whole &= weaker > 0.5 * np.median(weaker[whole])
-    start, end = start[whole], end[whole]
-    run, rise = ridges.x[end] - ridges.x[start], ridges.y[end] - ridges.y[start]
-    return ridges.x[start] + run / 2, ridges.y[start] + rise / 2, rise / run
+    if len(order):
+        order = order[ridges.strength[order] > 0.4 * np.percentile(ridges.strength, 70)]
+    x, y = ridges.x[order], ridges.y[order]
+    breaks = np.diff(ridges.column[order], prepend=-2) != 1
+    breaks |= np.abs(np.diff(y, prepend=0)) > 0.12 * size
+    stretch = np.cumsum(breaks)
+    long = np.bincount(stretch)[stretch] >= _SHORTEST_STRETCH
+    return x[long], y[long], np.flatnonzero(breaks[long])
 
 
 def _interpolated(grid: Array, x: Array, y: Array) -> Array:

@@ -6,12 +6,12 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.page.pieces import box_kernel
 
-_INK = 115  # of 255, the darkness of the strongest ink nearby
+_INK = 102  # of 255, the darkness of the strongest ink nearby
 _LEAST_CONTRAST = 20
 _DARKEST_PAPER = (
     0.45  # of the lightest; dividing by less would turn the noise of black borders into ink
 )
-_FAINTEST_INK = 0.66  # times `_INK`: how pale text may be beside the rest; show-through is paler
+_FAINTEST_INK = 0.72  # times `_INK`: how pale text may be beside the rest; show-through is paler
 _TILE = 48
 
 

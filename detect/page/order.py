@@ -6,7 +6,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.page.columns import part_at_columns
-from detect.page.rows import Row, joined, rows_of, share_aligned, strips_of, width_of
+from detect.page.rows import Row, joined, rows_of, share_aligned, span_of, strips_of, width_of
 from detect.page.segments import Segment
 
 _WIDEST_MARGIN = 7  # text sizes
@@ -23,7 +23,7 @@ def arrange(segments: list[Segment], size: float) -> list[list[Row]]:
         if parts := part_at_columns(region, size):
             waiting += reversed(parts)
         elif region:
-            blocks += _blocks(rows_of(region))
+            blocks += _blocks(_without_strays(rows_of(region)))
     return blocks
 
 
@@ -35,9 +35,10 @@ def _plumbed(segments: list[Segment], size: float) -> list[Segment]:
     if long.sum() < 8:
         return segments
     y -= y[long].mean()
-    across = (ends - ends[long].min()) / np.ptp(ends[long])
+    across = np.clip((ends - ends[long].min()) / np.ptp(ends[long]), 0, 1)
+    widest = min(0.16, 0.2 * np.ptp(ends[long]) / (np.ptp(y) + 1)) + 1e-6
     # Each side of the page has a lean of its own.
-    leans = np.array([(a, b) for a in _LEANS for b in _LEANS if abs(a - b) < 0.101])
+    leans = np.array([(a, b) for a in _LEANS for b in _LEANS if abs(a - b) < widest])
     sample = np.flatnonzero(long)[:: long.sum() // 100 + 1]
     moved = _leaned(ends[sample], across[sample], y[sample], leans[:, :1, None], leans[:, 1:, None])
     tidiness = np.minimum(np.diff(np.sort(moved, axis=1), axis=1), 0.25 * size).sum((1, 2))
@@ -73,6 +74,23 @@ def _without_margins(
             if not cut:
                 margins.append(strip)
     return joined(strips), margins
+
+
+def _without_strays(rows: list[Row]) -> list[Row]:
+    """A few tails, marks or broken strokes close to a full line belong to it."""
+    filled = np.array([sum(segment.width for segment in row.segments) for row in rows])
+    y, sizes = np.array([(row.y, row.size) for row in rows]).T
+    left, right = np.array([span_of(row.segments) for row in rows]).T
+    steps = np.diff(y[filled > 0.4 * filled.max()])
+    pitch = np.percentile(steps, 30) if len(steps) > 2 else 0
+    reach = np.clip(0.6 * pitch, 0.85 * sizes, 1.7 * sizes)
+    kept = []
+    for index, row in enumerate(rows):
+        over = (left[index] > left - sizes) & (right[index] < right + sizes)
+        hosts = over & (filled > 3 * filled[index]) & (np.abs(y - row.y) < reach)
+        if not hosts.any():
+            kept.append(row)
+    return kept
 
 
 def _blocks(rows: list[Row]) -> list[list[Row]]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.rows import Row
 from detect.page.pieces import Pieces, groups, runs
+from detect.page.rows import Row
 from detect.page.segments import ABOVE, BELOW
 
 _FARTHEST = 1.45  # times a line's usual reach

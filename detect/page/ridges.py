@@ -8,7 +8,7 @@ import numpy as np
 from detect.arrays import Array
 
 _LEAST_INK = 5  # of 255, after smearing
-_GUTTERS = (0.7, 7), (0.3, 16)  # the least width and height of a gap between columns
+_GUTTERS = (0.7, 8, 3), (0.3, 16, 7)  # least width and height, and the lines that they interrupt
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,9 @@ def trace_ridges(letters: Array, step: int, size: float) -> Ridges:
     above, below = padded[:-2], padded[2:]
     crests = (smeared > above) & (smeared >= below) & (smeared > _LEAST_INK)
 
-    for width, height in _GUTTERS:
-        crests &= ~_gaps(cells, max(round(width * wide), 1), height * tall)
+    crests &= ~np.logical_or.reduce(
+        [_gaps(cells, crests, w * wide, h * tall, lines) for w, h, lines in _GUTTERS]
+    )
 
     _, labels = cv2.connectedComponents(cv2.dilate(crests.view(np.uint8), np.ones((2, 1))))
     column, row = np.nonzero(crests.T)
@@ -60,8 +61,12 @@ def trace_ridges(letters: Array, step: int, size: float) -> Ridges:
     return Ridges(x, y, labels[row, column], peak, column, across * step)
 
 
-def _gaps(cells: Array, width: int, height: float) -> Array:
-    """Where a blank rectangle of this many cells fits."""
-    kernel = np.ones((int(height) | 1, width), np.uint8)
-    reached = cv2.dilate(cells, kernel, borderValue=255)
-    return cv2.erode(reached, kernel, anchor=((width - 1) // 2, len(kernel) // 2)) == 0
+def _gaps(cells: Array, crests: Array, width: float, height: float, lines: int) -> Array:
+    """Where a blank rectangle of this many cells fits across so many lines."""
+    kernel = np.ones((int(height) | 1, max(round(width), 1)), np.uint8)
+    crossed = cv2.boxFilter(
+        crests.view(np.uint8), -1, (1, len(kernel)), normalize=False, borderType=cv2.BORDER_CONSTANT
+    )
+    fits = (cv2.dilate(cells, kernel) == 0) & (crossed >= lines)
+    anchor = (kernel.shape[1] - 1) // 2, len(kernel) // 2
+    return cv2.dilate(fits.view(np.uint8), kernel, anchor=anchor) > 0

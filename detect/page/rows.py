@@ -80,8 +80,13 @@ def joined(parts: list[list[Segment]]) -> list[Segment]:
     return [segment for part in parts for segment in part]
 
 
+def span_of(segments: list[Segment]) -> tuple[float, float]:
+    return min(s.left for s in segments), max(s.right for s in segments)
+
+
 def width_of(segments: list[Segment]) -> float:
-    return max(s.right for s in segments) - min(s.left for s in segments)
+    left, right = span_of(segments)
+    return right - left
 
 
 def share_aligned(rows: list[Row], others: list[Row], tolerance: float) -> float:

@@ -11,7 +11,7 @@ from detect.page.ridges import sampling_step, trace_ridges
 ABOVE, BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in text sizes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Segment:
     bodies: Array  # indices of pieces
     left: float
@@ -33,14 +33,18 @@ class Segment:
 
 def find_segments(pieces: Pieces, size: float) -> list[Segment]:
     segments = _without_satellites(_along_ridges(pieces, pieces.bodies(size), size), pieces, size)
-    # Print so small that its letters passed for dots gets a search of its own.
-    spare = _out_of_reach(segments, pieces) & (pieces.height >= 4) & (pieces.height < 0.5 * size)
+    # Print so small that many of its letters passed for dots gets a search of its own.
+    doubtful = [s for s in segments if pieces.height[s.bodies].max() < 0.7 * size]
+    segments = [s for s in segments if s not in doubtful]
+    spare = _out_of_reach(segments, pieces) & (pieces.height >= 3) & (pieces.height < 0.75 * size)
     small = text_size(pieces.width[spare], pieces.height[spare])
     letters = spare & pieces.bodies(small)
-    if small >= max(7, 0.2 * size) and letters.sum() >= 6:
+    if small >= max(7, 0.15 * size) and letters.sum() >= 6:
         found = _without_satellites(_along_ridges(pieces, letters, small), pieces, small)
-        segments += [s for s in found if len(s.bodies) >= 4 and not _are_blobs(pieces, s.bodies)]
-    return segments
+        segments += [s for s in found if len(s.bodies) >= 3 and not _are_blobs(pieces, s.bodies)]
+        covered = ~_out_of_reach(segments, pieces) & spare
+        doubtful = [s for s in doubtful if not covered[s.bodies].any()]
+    return segments + doubtful
 
 
 def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:

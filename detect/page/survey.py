@@ -17,6 +17,8 @@ _TRUSTED_SIZE = 9  # below it, letters have run together in a reduced image
 _WORKING_SIZE = 24  # the line reader gains nothing from more
 _ENLARGED_BELOW = 12
 _MOST_WORKING_PIXELS = 36_000_000
+_FEW_LETTERS = 120
+_SPARSE_PIXELS = 2_000_000
 _ANGLES = np.arange(-45, 135, 0.5)
 _MOST_SKEW = 25
 
@@ -57,7 +59,8 @@ def survey_page(pixels: Grey) -> Survey | None:
     (skew, across), (turned_skew, down) = _peak(strengths, 0), _peak(strengths, 90)
 
     sizes = np.maximum(sizes, _SMALLEST_SIZE) * reduction
-    working = _resampled(levels, sizes[0] if 2 * across > down else sizes[1])
+    size = sizes[0] if 2 * across > down else sizes[1]
+    working = _resampled(levels, size, sparse=pieces.bodies(size / reduction).sum() < _FEW_LETTERS)
     sizes *= len(working) / len(pixels)
     page_size = pixels.shape[1], pixels.shape[0]
     working = ~working if inverted else working
@@ -131,10 +134,15 @@ def _is_texture(pieces: Pieces, size: float, strengths: Array) -> bool:
     return bool(strengths.max() < 1.8 * np.median(strengths) or blobs.mean() > 0.9)
 
 
-def _resampled(levels: list[Grey], size: float) -> Grey:
-    if size < _ENLARGED_BELOW and 4 * levels[0].size < _MOST_WORKING_PIXELS / 2:
-        return cv2.resize(levels[0], None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)
-    reduction = max(size / _WORKING_SIZE, (levels[0].size / _MOST_WORKING_PIXELS) ** 0.5)
+def _resampled(levels: list[Grey], size: float, sparse: bool) -> Grey:
+    area = levels[0].size
+    if size < _ENLARGED_BELOW and 8 * area < _MOST_WORKING_PIXELS:
+        factor = 3 if size < 8 and 18 * area < _MOST_WORKING_PIXELS else 2
+        return cv2.resize(levels[0], None, fx=factor, fy=factor, interpolation=cv2.INTER_CUBIC)
+    reduction = size / _WORKING_SIZE
+    if sparse:  # a title may have outvoted smaller print
+        reduction = np.clip((area / _SPARSE_PIXELS) ** 0.5, reduction / 2.5, reduction)
+    reduction = max(reduction, (area / _MOST_WORKING_PIXELS) ** 0.5)
     pixels, level = levels[0], 0
     while reduction > 1.75 and min(pixels.shape) > 8:
         level += 1
