@@ -54,7 +54,7 @@ class PageFile:
         if not 1 <= number <= self.count:
             raise InputError(f"{self.name}: has no page {number}; its last is {self.count}")
         name = self.page_name(number)
-        return _with_square_pixels(*self.decoder.decode(number, name), number, name)
+        return with_square_pixels(*self.decoder.decode(number, name), number, name)
 
     def page_name(self, number: int) -> str:
         return f"{self.name}, page {number}" if self.count > 1 else self.name
@@ -89,7 +89,7 @@ def load_page(source: Source, number: int = 1) -> PageImage:
         return pages.load(number)
 
 
-def _with_square_pixels(pixels: Grey, dpi: Resolution | None, number: int, name: str) -> PageImage:
+def with_square_pixels(pixels: Grey, dpi: Resolution | None, number: int, name: str) -> PageImage:
     if dpi is None or max(dpi) > _MOST_STRETCH * min(dpi):
         return PageImage(pixels, None, number)
     if max(dpi) < 1.02 * min(dpi):

@@ -3,7 +3,7 @@
 import contextlib
 import importlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 import numpy as np
@@ -13,6 +13,7 @@ from detect.arrays import Grey
 from detect.errors import HaartrainError, InputError
 from detect.limits import MAX_PIXELS, check_pixels
 from detect.page.grey import grey_of_image, orientation, upright
+from detect.page.loading import Resolution
 from detect.page.loading_tiff import TiffPages
 
 # Pillow's name for the plugin. Naming it saves importing the forty others.
@@ -43,42 +44,66 @@ class ImageFile:
         self._tiff = TiffPages(file, name) if kind == "TIFF" else None
         self.count = len(self._tiff.offsets) if self._tiff else 1
 
-    def decode(self, number: int, name: str) -> tuple[Grey, tuple[float, float] | None]:
-        with self._opened(number, name) as image:
-            dpi = resolution(image)
-            if self._tiff:  # Pillow turns a TIFF itself, as it loads
-                turn = orientation(image)
-                pixels = _decode_grey(image) if turn == 1 else grey_of_image(image)
-            else:
-                stored = _decode_grey(image)
-                turn = orientation(image)  # a PNG may keep it after the pixels
-                pixels = upright(stored, turn)
-        return pixels, (dpi[1], dpi[0]) if dpi and turn > 4 else dpi
+    def decode(self, number: int, name: str) -> tuple[Grey, Resolution | None]:
+        with self.opened(number, name) as image:
+            return _decode_upright(image, _decode_in_place)
+
+    def content(self) -> bytes:
+        self._file.seek(0)
+        return self._file.read()
 
     def close(self) -> None:
         self._file.close()
 
     @contextlib.contextmanager
-    def _opened(self, number: int, name: str) -> Iterator[Image.Image]:
+    def opened(self, number: int, name: str) -> Iterator[Image.Image]:
+        """The page with its header read and checked, and its pixels not yet decoded."""
         plugin = _PLUGINS[self._kind]
         module = importlib.import_module(f"PIL.{plugin}ImagePlugin")
         decoder = getattr(module, f"{plugin.replace('2K', '2k')}ImageFile")
         self._file.seek(0)
-        try:
+        with _damage_reported(name, self._kind):
             image = decoder(self._tiff.page(number) if self._tiff else self._file)
             check_pixels(name, *image.size)
             if self._tiff:
                 self._tiff.check_whole(image.tag_v2, name)
             yield image
-        except (HaartrainError, MemoryError):
-            raise
-        except Exception as error:  # Pillow has no one class for bad data
-            raise InputError(
-                f"{name}: the {self._kind} file is cut off, damaged or of a rare kind ({error})"
-            ) from None
 
 
-def resolution(image: Image.Image) -> tuple[float, float] | None:
+def decode_opened(image: Image.Image, name: str) -> tuple[Grey, Resolution | None]:
+    """For a caller's own image, which must stay as it is."""
+    check_pixels(name, *image.size)
+    with _damage_reported(name, image.format or "image"):
+        return _decode_upright(image, grey_of_image)
+
+
+@contextlib.contextmanager
+def _damage_reported(name: str, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (HaartrainError, MemoryError):
+        raise
+    except Exception as error:  # Pillow has no one class for bad data
+        raise InputError(
+            f"{name}: the {kind} file is cut off, damaged or of a rare kind ({error})"
+        ) from None
+
+
+def _decode_upright(
+    image: Image.Image, decode: Callable[[Image.Image], Grey]
+) -> tuple[Grey, Resolution | None]:
+    dpi = _resolution(image)
+    if image.format == "TIFF":  # Pillow turns a TIFF itself, as it loads
+        turn = orientation(image)
+        pixels = decode(image) if turn == 1 else grey_of_image(image)
+    else:
+        stored = decode(image)
+        turn = orientation(image)  # a PNG may keep it after the pixels
+        pixels = upright(stored, turn)
+    return pixels, (dpi[1], dpi[0]) if dpi and turn > 4 else dpi
+
+
+def _resolution(image: Image.Image) -> Resolution | None:
     try:
         across, down = map(float, image.info["dpi"])
     except (KeyError, TypeError, ValueError, ZeroDivisionError):
@@ -88,7 +113,7 @@ def resolution(image: Image.Image) -> tuple[float, float] | None:
     return None
 
 
-def _decode_grey(image: Image.Image) -> Grey:
+def _decode_in_place(image: Image.Image) -> Grey:
     """Grey and bilevel pages are decoded straight into the array, which saves three copies."""
     image.draft("L", None)  # a JPEG then skips its colour planes
     if image.mode not in ("1", "L") or image.format not in ("TIFF", "JPEG", "PNG"):

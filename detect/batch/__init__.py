@@ -1,0 +1,1 @@
+"""Reading many files and pages for the `detect` command."""

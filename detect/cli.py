@@ -1,0 +1,73 @@
+"""The `detect` command."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from detect.batch.options import Options, PageRanges
+from detect.errors import exit_status
+from detect.output.formats import SUFFIXES
+from detect.version import __version__
+from detect.workers import job_count, one_thread
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return exit_status("detect", lambda: _run(argv))
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    arguments = vars(_parser().parse_intermixed_args(argv))
+    names = arguments.pop("files")
+    options = Options(**{**arguments, "jobs": job_count(arguments["jobs"])})
+    with one_thread():
+        from detect.batch.run import run_batch
+
+        return run_batch(names, options)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="detect",
+        description="Read printed Arabic script from images and PDFs.",
+        epilog="Exit status: 0 all read, 1 an input failed, 2 wrong options, 3 unusable model,"
+        " 4 cannot write, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="an image, a PDF, a folder, or - for standard input",
+    )
+    parser.add_argument("--version", action="version", version=f"detect {__version__}")
+
+    add = parser.add_argument_group("reading").add_argument
+    add("--lang", default="ara", help="ara (default), fas, ckb, or another that the model has")
+    add("--line", action="store_true", help="each image is one text line")
+    add("--vowels", action="store_true", help="write the vowel marks too")
+    add("--pages", type=_page_ranges, help="the pages to read in each file, as in 3-10 or 1,4,20-")
+    add("--model", type=Path, metavar="DIR", help="a trained model, or a folder of OpenCV cascades")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--format", choices=SUFFIXES, default="txt", help="default: txt")
+    add("--out-dir", type=Path, metavar="DIR", help="write one file an input, not standard output")
+    add("--overlay", action="store_true", help="also draw the hits, in STEM.overlay.png")
+    add("--skip-existing", action="store_true", help="leave out inputs whose output is there")
+
+    add = parser.add_argument_group("speed").add_argument
+    add("--jobs", type=int, metavar="N", help="pages to read at once (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="read on the Dask cluster at tcp://HOST:PORT")
+
+    add = parser.add_argument_group("for a --model of OpenCV cascades").add_argument
+    add("--scale-factor", type=float, metavar="F", help="the step between window sizes")
+    add("--min-neighbours", type=int, metavar="N", help="the neighbours that a hit needs")
+    return parser
+
+
+def _page_ranges(text: str) -> PageRanges:
+    try:
+        return PageRanges.parse(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list of pages counted from 1, such as 3-10 or 1,4,20-"
+        ) from None

@@ -1,0 +1,88 @@
+"""A font made for one page, whose glyphs have a place and a size but no ink."""
+
+import struct
+from typing import NamedTuple
+
+EM = 1000
+ASCENT, DESCENT = 750, -250
+
+
+class Shape(NamedTuple):
+    """In thousandths of the font size, from the glyph's origin, with y upwards."""
+
+    advance: int
+    extent: tuple[int, int, int, int] | None  # left, bottom, right, top
+
+
+class Font(NamedTuple):
+    """Code n, from 1, shows glyph n."""
+
+    program: bytes
+    to_unicode: bytes
+    advances: list[int]
+
+
+def make_font(glyphs: list[tuple[str, Shape]]) -> Font:
+    shapes = [shape for _, shape in glyphs]
+    return Font(
+        _true_type([Shape(0, None), *shapes]),
+        _to_unicode([character for character, _ in glyphs]),
+        [shape.advance for shape in shapes],
+    )
+
+
+def _to_unicode(characters: list[str]) -> bytes:
+    pairs = [f"<{n:04x}><{c.encode('utf-16-be').hex()}>" for n, c in enumerate(characters, 1)]
+    lines = [
+        "/CIDInit /ProcSet findresource begin 12 dict begin begincmap",
+        "/CIDSystemInfo <</Registry (Adobe) /Ordering (UCS) /Supplement 0>> def",
+        "/CMapName /Adobe-Identity-UCS def /CMapType 2 def",
+        "1 begincodespacerange <0000> <ffff> endcodespacerange",
+    ]
+    for start in range(0, len(pairs), 100):  # the most that a block may hold
+        block = pairs[start : start + 100]
+        lines += [f"{len(block)} beginbfchar", *block, "endbfchar"]
+    lines.append("endcmap CMapName currentdict /CMap defineresource pop end end")
+    return "\n".join(lines).encode()
+
+
+def _outline(shape: Shape) -> bytes:
+    """A diagonal: it has the bounds that viewers select by, and no area to fill."""
+    if shape.extent is None:
+        return b""
+    left, bottom, right, top = shape.extent
+    steps = left, right - left, bottom, top - bottom
+    return struct.pack(">5h2H2B4h", 1, *shape.extent, 1, 0, 1, 1, *steps)
+
+
+def _true_type(shapes: list[Shape]) -> bytes:
+    """The six tables that an embedded CID font needs."""
+    outlines = list(map(_outline, shapes))
+    starts = [0]
+    for outline in outlines:
+        starts.append(starts[-1] + len(outline))
+    bounds = 0, DESCENT, EM, ASCENT
+    widest = max(shape.advance for shape in shapes)
+    tables = {
+        b"glyf": b"".join(outlines),
+        b"head": struct.pack(
+            ">4I2H16x4h2H3h", 0x10000, 0x10000, 0, 0x5F0F3CF5, 0, EM, *bounds, 0, 1, 2, 1, 0
+        ),
+        b"hhea": struct.pack(
+            ">I3hH4h14xH", 0x10000, ASCENT, DESCENT, 0, widest, 0, 0, EM, 1, len(shapes)
+        ),
+        b"hmtx": b"".join(
+            struct.pack(">Hh", shape.advance, shape.extent[0] if shape.extent else 0)
+            for shape in shapes
+        ),
+        b"loca": struct.pack(f">{len(starts)}I", *starts),
+        b"maxp": struct.pack(">I3H4xH16x", 0x10000, len(shapes), 2, 1, 1),
+    }
+    directory, body = struct.pack(">I4H", 0x10000, len(tables), 64, 2, 32), b""
+    for tag, table in tables.items():
+        padded = table + bytes(-len(table) % 4)
+        checksum = sum(struct.unpack(f">{len(padded) // 4}I", padded)) % 2**32
+        offset = 12 + 16 * len(tables) + len(body)
+        directory += struct.pack(">4s3I", tag, checksum, offset, len(table))
+        body += padded
+    return directory + body

@@ -1,0 +1,143 @@
+"""The invisible text of a PDF page.
+
+Poppler breaks up a line that slopes, or whose words touch or stand far apart. So the glyphs'
+origins lie on a level line at tame distances, while their outlines lie where the words are.
+"""
+
+import itertools
+import statistics
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from detect.output.pdf_font import EM, Font, Shape, make_font
+from detect.output.pdf_order import Sign, arrange
+from detect.reading.result import Block, Box, Line, Page, enclosing
+
+# In thousandths of the font size.
+_LEAST_ADVANCE = 110
+_LEAST_GAP, _MOST_GAP = 170, 650
+_FARTHEST = 16_000  # TrueType holds differences of coordinates in 16 bits
+_MOST_CODES = 60_000  # a font has 65,535; the rest is room for one more line
+
+
+class TextLayer(NamedTuple):
+    """`content` is in pixels from the bottom left corner, and calls the fonts /F0, /F1 and on."""
+
+    content: bytes
+    fonts: list[Font]
+
+
+class _Set(NamedTuple):
+    """A sign with its origin, in thousandths of the font size from the page's left edge."""
+
+    sign: Sign
+    x: int
+    shape: Shape
+
+
+def text_layer(page: Page, right_to_left: bool) -> TextLayer:
+    fonts: list[dict[tuple[str, Shape], int]] = []
+    content = []
+    for block in page.blocks:
+        for line, size, level in _set_level(block):
+            if not fonts or len(fonts[-1]) > _MOST_CODES:
+                fonts.append({})
+            signs, written = arrange(line.text, right_to_left)
+            placed = _place(signs, line, size, level)
+            content.append(f"BT 3 Tr /F{len(fonts) - 1} {size} Tf")
+            content += _show([placed[i] for i in written], fonts[-1], size, page.height - level)
+            content.append("ET")
+    return TextLayer("\n".join(content).encode(), [make_font(list(codes)) for codes in fonts])
+
+
+def _set_level(block: Block) -> Iterator[tuple[Line, int, int]]:
+    """Each line with its font size and the height of its origins.
+
+    Heights are taken at one x for the whole block, so short lines keep their turn on a skewed page.
+    """
+    heights = [max(word.box.height for word in line.words) for line in block.lines]
+    usual = statistics.median_low(heights)
+    (x0, y0), *_, (x1, y1) = max(block.lines, key=lambda line: line.box.width).baseline
+    slope = (y1 - y0) / max(x1 - x0, 1)
+    for line, height in zip(block.lines, heights, strict=True):
+        x, y = map(statistics.fmean, zip(*line.baseline, strict=True))
+        level = round(y + slope * (block.box.x + block.box.width / 2 - x))
+        size = usual if height < 1.5 * usual else height  # Poppler groups lines of one size
+        yield line, max(size, 4), min(max(level, block.box.y), block.box.bottom)
+
+
+def _place(signs: list[Sign], line: Line, size: int, level: int) -> list[_Set]:
+    boxes: list[Box | None] = []
+    for word in line.words:
+        boxes += [*(glyph.box for glyph in word.glyphs for _ in glyph.text), None]
+    groups = [list(group) for _, group in itertools.groupby(signs, lambda s: s.character == " ")]
+    words, spaces = groups[::2], groups[1::2]
+    covers = [
+        enclosing(box for s in word if s.source is not None and (box := boxes[s.source]))
+        for word in words
+    ]
+
+    def shape(x: int, advance: int, left: float, right: float, rows: Box) -> Shape:
+        extent = (
+            left * EM / size - x,
+            (level - rows.bottom) * EM / size,
+            right * EM / size - x,
+            (level - rows.y) * EM / size,
+        )
+        a, b, c, d = (min(max(round(value), -_FARTHEST), _FARTHEST) for value in extent)
+        return Shape(min(advance, _FARTHEST), (a, b, c, d))
+
+    placed: list[_Set] = []
+    x = 0
+    slots = _slots(sorted(covers), list(map(len, words)), size)
+    for index, (word, cover, (start, end)) in enumerate(zip(words, covers, slots, strict=True)):
+        if index:
+            before = covers[index - 1]
+            left, right = sorted((before.right, cover.x))
+            gap = shape(x, start - x, left, right, enclosing([before, cover]))
+            placed += [_Set(sign, x, gap) for sign in spaces[index - 1]]
+        x, advance = start, min((end - start) // len(word), _FARTHEST)
+        step, left_edge = cover.width / sum(not s.poppler_only for s in word), float(cover.x)
+        for sign in word:
+            if sign.poppler_only:  # PDFium skips a piece of text that has no width
+                placed.append(_Set(sign, x, Shape(advance, None)))
+            else:
+                placed.append(_Set(sign, x, shape(x, advance, left_edge, left_edge + step, cover)))
+                left_edge += step
+            x += advance
+    return placed
+
+
+def _slots(boxes: list[Box], lengths: list[int], size: int) -> list[tuple[int, int]]:
+    """Where each word's origins start and end: at its box, as far as the gaps allow."""
+    starts = [box.x * EM // size for box in boxes]
+    ends = [box.right * EM // size for box in boxes]
+    for index in range(len(boxes)):
+        if index:
+            gap = starts[index] - ends[index - 1]
+            excess = gap - min(max(gap, _LEAST_GAP), _MOST_GAP)
+            least_end = starts[index - 1] + lengths[index - 1] * _LEAST_ADVANCE
+            ends[index - 1] = max(ends[index - 1] + excess // 2, least_end)
+            starts[index] = ends[index - 1] + gap - excess
+    ends[-1] = max(ends[-1], starts[-1] + lengths[-1] * _LEAST_ADVANCE)
+    overrun = min(max(ends[-1] - boxes[-1].right * EM // size, 0), starts[0])  # stay on the page
+    return [(start - overrun, end - overrun) for start, end in zip(starts, ends, strict=True)]
+
+
+def _show(
+    placed: list[_Set], codes: dict[tuple[str, Shape], int], size: int, y: int
+) -> Iterator[str]:
+    runs = [list(run) for _, run in itertools.groupby(placed, lambda s: s.sign.poppler_only)]
+    # PDFium joins two lines whose outlines overlap in height, unless the first ends in a lone sign.
+    last = next(run for run in reversed(runs) if not run[0].sign.poppler_only)
+    if last[-1].x > last[0].x:
+        runs.insert(runs.index(last) + 1, [last.pop()])
+    for run in runs:
+        pen = run[0].x
+        operators = [f"1 0 0 1 {pen * size / EM:.3f} {y} Tm [<"]
+        for sign, x, shape in run:
+            if x != pen:
+                operators.append(f">{pen - x}<")
+            operators.append(f"{codes.setdefault((sign.character, shape), len(codes) + 1):04x}")
+            pen = x + shape.advance
+        yield "".join(operators) + ">] TJ"

@@ -1,0 +1,28 @@
+"""A page that has been read, with all that a format may ask about it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from detect.arrays import Grey
+from detect.page.loading import PageFile, PageImage
+from detect.reading.result import Page
+from detect.reading.stretch import in_stored_pixels
+
+
+@dataclass(frozen=True)
+class Sheet:
+    as_read: Page  # in the square pixels of `upright_pixels`
+    image: PageImage
+    file: PageFile
+    right_to_left: bool
+
+    @cached_property
+    def page(self) -> Page:
+        """In the input's own pixels."""
+        return in_stored_pixels(self.as_read, self.image)
+
+    @property
+    def upright_pixels(self) -> Grey:
+        return np.rot90(self.image.pixels, self.as_read.rotation // 90)
