@@ -3,6 +3,7 @@
 import argparse
 import importlib.util
 import random
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -10,7 +11,11 @@ from types import ModuleType
 
 from detect.errors import InputError
 from detect.files import read_text
+from detect.page.loading import PageImage
+from detect.reading.lines import LineReader
+from detect.reading.pages import read_page
 from detect.script.glyphset import GlyphSet
+from haartrain.measure.scores import Score, score_reading
 from haartrain.samples.fonts import Font, load_fonts
 from haartrain.samples.sheets import Sheet, break_lines, stack
 from haartrain.samples.typeset import Style, set_line, settable_words
@@ -68,3 +73,15 @@ def set_page(
         for text in break_lines(words, font, ems)
     ]
     return stack(lines, glyphset, round(_LEADING * em), margin=em)
+
+
+def read_sheet(sheet: Sheet, reader: LineReader) -> tuple[str, Score]:
+    """The page's text as `detect` reads it, and its score with forms matched by boxes."""
+    page = read_page(PageImage(sheet.pixels), reader)
+    boxes, lines = list(sheet.glyphs), list(page.lines)
+    return page.text, score_reading("", sheet.text, boxes, lines, reader.glyphset, reader.vowels)
+
+
+def print_confusions(confusions: Counter[tuple[str, str]]) -> None:
+    commonest = confusions.most_common(16)
+    print("Printed>read:", ", ".join(f"{a!r}>{b!r} {count}" for (a, b), count in commonest))

@@ -2,7 +2,7 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,7 +10,11 @@ from detect.script.glyphset import OTHER, POSITIONS, split_form
 from haartrain.measure.tables import Table, percent
 
 RATES = ("tp", "fn", "fp")
-_SPREAD = {"minimum": min, "mean": statistics.fmean, "maximum": max}
+_SPREAD: dict[str, Callable[[list[float]], float]] = {
+    "minimum": min,
+    "mean": statistics.fmean,
+    "maximum": max,
+}
 
 
 class Counts(NamedTuple):

@@ -47,16 +47,33 @@ def load_lines(
 
     With a `reader`, a page is usable even if it has other lines than its transcription.
     """
-    for page in find_pages(paths, glyphset, report):
+    for truth in find_truth(paths, glyphset, report):
         try:
-            yield from cut_lines(page, glyphset, reader, report)
+            yield from cut_lines(truth, glyphset, reader, report)
         except InputError as problem:
             report(problem)
 
 
+def find_truth(
+    paths: Sequence[Path], glyphset: GlyphSet, report: Report = warn
+) -> list[TruthPage | TruthLine]:
+    """Pages, and the lines that are made up from the characters of a forms database."""
+    from haartrain.forms.database import is_database
+    from haartrain.forms.lines import database_lines  # it imports this module
+
+    databases = [path for path in paths if path.is_dir() and is_database(path)]
+    pages = find_pages([path for path in paths if path not in databases], glyphset, report)
+    return [*pages, *(n for path in databases for n in database_lines(path, glyphset, report))]
+
+
 def cut_lines(
-    page: TruthPage, glyphset: GlyphSet, reader: "LineReader | None" = None, report: Report = warn
+    page: TruthPage | TruthLine,
+    glyphset: GlyphSet,
+    reader: "LineReader | None" = None,
+    report: Report = warn,
 ) -> list[TruthLine]:
+    if isinstance(page, TruthLine):
+        return [page]
     pixels = page.load()
     if not page.placed:
         return _paired(page, pixels, glyphset, reader, report)
