@@ -91,7 +91,7 @@ class Sheet:
         return [n if min(pure, whole) > 0.93 else 0 for n, pure, whole in self.match(lines)]
 
     def match(self, lines=None):
-        """For each line found: its number, the share of its ink that is its own, and the reverse."""
+        """For each line found: its number, how pure its ink is, and how whole."""
         found = []
         for line in self.lines() if lines is None else lines:
             counts = np.bincount(self._owners_under(line, line.pixels < 100), minlength=2)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from detect.page.pieces import runs
-from detect.page.rows import Row, joined, rows_of, share_aligned, strips_of, width_of
+from detect.page.rows import Row, joined, offsets_from, rows_of, strips_of, width_of
 from detect.page.segments import Segment
 
 _GUTTER = 0.2  # text sizes, like all lengths here; a segment already ends only at a real gap
@@ -85,7 +85,7 @@ def _without_head_and_foot(
 def _is_heading_across(band: list[Segment], size: float) -> bool:
     """The gutter may pass through one of its word spaces."""
     own = max(band, key=lambda segment: segment.width).size
-    return own > 1.2 * size and len(rows_of(band)) == 1 and len(strips_of(band, own)) == 1
+    return own > 1.2 * size and len(rows_of(band)) == 1 and len(strips_of(band, 1.6 * own)) == 1
 
 
 def _is_slight(band: list[Segment], size: float) -> bool:
@@ -95,23 +95,40 @@ def _is_slight(band: list[Segment], size: float) -> bool:
 
 def _columns(strips: list[list[Segment]], size: float) -> list[list[Segment]]:
     """Join the strips whose rows carry on across the gap between them."""
-    rows = {i: rows_of(strip) for i, strip in enumerate(strips) if width_of(strip) > 5 * size}
-    prose = [index for index in rows if _is_prose(rows[index], size)]
+    rows = [rows_of(strip) for strip in strips]
+    least = max(map(len, rows)) / 4
+    major = [
+        index
+        for index, strip in enumerate(strips)
+        if width_of(strip) > (5 if len(rows[index]) >= least else _WIDEST_HALF_VERSE) * size
+    ]
+    prose = [index for index in major if _is_prose(rows[index], size)]
     cuts = [0]
-    for right, left in zip(rows, list(rows)[1:], strict=False):
+    for right, left in zip(major, major[1:], strict=False):
         fewer, more = sorted([rows[right], rows[left]], key=len)
         both = right in prose and left in prose
         if len(fewer) < 2:
             apart = both and len(more) >= 8 and width_of(fewer[0].segments) > 15 * size
-        elif share_aligned(fewer, more, 0.35 * size) < (0.7 if both else 0.5):
+        elif np.mean(offsets_from(fewer, more) < 0.35 * size) < (0.7 if both else 0.5):
             apart = len(more) >= 3 and (right in prose or left in prose)
         else:
             apart = both and not _is_verse(rows[right], rows[left], len(prose), size)
-        gap, cut = max((_gap(strips[i], strips[i + 1]), i + 1) for i in range(right, left))
+        gap = max(_gap(strips[i], strips[i + 1]) for i in range(right, left))
         # Word spaces can fall one under another, but not for many lines.
         if apart and gap * len(fewer if len(fewer) > 1 else more) > _LEAST_GUTTER_AREA * size:
-            cuts.append(cut)
+            cuts.append(right + _best_cut(strips[right : left + 1], rows[right : left + 1]))
     return [joined(strips[a:b]) for a, b in zip(cuts, [*cuts[1:], len(strips)], strict=True)]
+
+
+def _best_cut(strips: list[list[Segment]], rows: list[list[Row]]) -> int:
+    """Scraps between two columns go to the one whose lines they are level with, or the nearer."""
+
+    def misfit(cut: int) -> float:
+        sides = [(rows[i], rows[0 if i < cut else -1]) for i in range(1, len(rows) - 1)]
+        offsets = sum(float(offsets_from(*side).sum()) for side in sides)
+        return offsets - 0.1 * _gap(strips[cut - 1], strips[cut])
+
+    return min(range(1, len(strips)), key=misfit)
 
 
 def _gap(right: list[Segment], left: list[Segment]) -> float:

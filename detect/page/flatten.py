@@ -28,9 +28,12 @@ class Flattening:
 
     def source(self, x: Array, y: Array) -> Array:
         if self.drops is not None:
-            places = [(v / self.spacing).astype(np.float32).reshape(1, -1) for v in (x, y)]
-            y = y + _interpolated(self.drops, *places)
+            y = y + _interpolated(self.drops, x / self.spacing, y / self.spacing)
         return np.column_stack([x, y]) @ self.turn[:, :2].T + self.turn[:, 2]
+
+    def shifted(self, x: int, y: int) -> "Flattening":
+        """For a larger image, in which this one's corner lies at (x, y)."""
+        return replace(self, turn=self.turn + [[0, 0, x], [0, 0, y]])
 
     def apply(self, darkness: Grey, interpolation: int) -> Grey:
         turn = self.turn.copy()
@@ -147,9 +150,9 @@ def _stretches(ridges: Ridges, size: float) -> tuple[Array, Array, Array]:
 
 
 def _interpolated(grid: Array, x: Array, y: Array) -> Array:
-    column = np.clip(x.ravel().astype(int), 0, grid.shape[1] - 2)
-    row = np.clip(y.ravel().astype(int), 0, len(grid) - 2)
-    right, down = x.ravel() - column, y.ravel() - row
+    column = np.clip(x.astype(int), 0, grid.shape[1] - 2)
+    row = np.clip(y.astype(int), 0, len(grid) - 2)
+    right, down = x - column, y - row
     upper = grid[row, column] * (1 - right) + grid[row, column + 1] * right
     lower = grid[row + 1, column] * (1 - right) + grid[row + 1, column + 1] * right
     return upper * (1 - down) + lower * down

@@ -38,8 +38,8 @@ def darkness_of(pixels: Grey, size: float) -> Grey:
     darkest = max(round(_DARKEST_PAPER * np.percentile(paper[::4, ::4], 90)), 32)
     # Dark surroundings grow by a cell, or their rim would pass for ink.
     paper = _spread(cv2.erode(paper, box_kernel(3, 3)), step, pixels.shape)
-    floor = np.full_like(paper, darkest)
-    darkness = cv2.divide(cv2.subtract(paper, pixels), cv2.max(paper, floor), scale=255)
+    darkness = cv2.subtract(paper, pixels)
+    cv2.divide(darkness, cv2.max(paper, np.full_like(paper, darkest)), darkness, scale=255)
 
     peaks = _cells(cv2.dilate(darkness, box_kernel(step, step)), step)
     parting, _ = cv2.threshold(peaks, 0, 255, cv2.THRESH_OTSU)
@@ -102,5 +102,7 @@ def _cells(image: Grey, step: int) -> Grey:
 
 
 def _spread(cells: Grey, step: int, shape: tuple[int, ...]) -> Grey:
+    if cells.min() == cells.max():
+        return np.full(shape, cells[0, 0])
     padded = cv2.copyMakeBorder(cells, 0, 1, 0, 1, cv2.BORDER_REPLICATE)
     return cv2.resize(padded, None, fx=step, fy=step)[: shape[0], : shape[1]]

@@ -31,8 +31,14 @@ def find_lines(pixels: Grey) -> list[list[LineImage]]:
 def lines_of(survey: Survey) -> list[list[LineImage]]:
     size = survey.sizes[0]
     darkness = darkness_of(with_banners_inverted(survey.pixels, size), size)
+    x, y, width, height = cv2.boundingRect(ink_of(darkness))
+    if not width:
+        return []
+    left, top = max(x - round(size), 0), max(y - round(size), 0)
+    darkness = darkness[top : y + height + round(size), left : x + width + round(size)]
     flattening = find_flattening(darkness, size, survey.skews[0])
-    darkness = flattening.apply(darkness, cv2.INTER_CUBIC if size < 22 else cv2.INTER_LINEAR)
+    darkness = flattening.apply(darkness, cv2.INTER_CUBIC if size < 20 else cv2.INTER_LINEAR)
+    flattening = flattening.shifted(left, top)
     ink = ink_of(darkness)
     pieces = Pieces.of(ink)
     if clear_clutter(darkness, ink, pieces, size):

@@ -6,11 +6,11 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.page.columns import part_at_columns
-from detect.page.rows import Row, joined, rows_of, share_aligned, span_of, strips_of, width_of
+from detect.page.rows import Row, joined, offsets_from, rows_of, span_of, strips_of, width_of
 from detect.page.segments import Segment
 
 _WIDEST_MARGIN = 7  # text sizes
-_LEANS = np.linspace(-0.08, 0.08, 33)
+_LEANS = np.linspace(-0.08, 0.08, 27)
 
 
 def arrange(segments: list[Segment], size: float) -> list[list[Row]]:
@@ -38,7 +38,7 @@ def _plumbed(segments: list[Segment], size: float) -> list[Segment]:
     across = np.clip((ends - ends[long].min()) / np.ptp(ends[long]), 0, 1)
     widest = min(0.16, 0.2 * np.ptp(ends[long]) / (np.ptp(y) + 1)) + 1e-6
     # Each side of the page has a lean of its own.
-    leans = np.array([(a, b) for a in _LEANS for b in _LEANS if abs(a - b) < widest])
+    leans = _LEANS[np.argwhere(np.abs(_LEANS[:, None] - _LEANS) < widest)]
     sample = np.flatnonzero(long)[:: long.sum() // 100 + 1]
     moved = _leaned(ends[sample], across[sample], y[sample], leans[:, :1, None], leans[:, 1:, None])
     tidiness = np.minimum(np.diff(np.sort(moved, axis=1), axis=1), 0.25 * size).sum((1, 2))
@@ -65,15 +65,23 @@ def _without_margins(
     for side in (-1, 0):
         while strips[side] is not main and width_of(strips[side]) < _WIDEST_MARGIN * size:
             rows = rows_of(strips[side])
-            aligned = share_aligned(rows, main_rows, 0.55 * size) > 0.85
+            aligned = np.mean(offsets_from(rows, main_rows) < 0.55 * size) > 0.85
             share = len(rows) / len(main_rows)
             cut = np.mean([any(s.at_edge for s in row.segments) for row in rows]) > 0.35
             if aligned and share > (0.8 if cut else 0.3):
                 break  # the numbers of a list, or a table's narrow column
+            if aligned and not cut and not any(_is_beside(row, main, size) for row in rows):
+                break  # the far end of a running head
             strip = strips.pop(side)
             if not cut:
                 margins.append(strip)
     return joined(strips), margins
+
+
+def _is_beside(row: Row, text: list[Segment], size: float) -> bool:
+    left, right = span_of(row.segments)
+    level = (s for s in text if abs(s.y - row.y) < size)
+    return any(max(s.left - right, left - s.right) < _WIDEST_MARGIN * size for s in level)
 
 
 def _without_strays(rows: list[Row]) -> list[Row]:

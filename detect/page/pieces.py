@@ -30,8 +30,23 @@ class Pieces:
 
     @classmethod
     def of(cls, ink: Array) -> "Pieces":
-        _, labels, stats, centres = cv2.connectedComponentsWithStats(ink, connectivity=8)
-        return cls(labels, *stats[1:].T.astype(np.int64), *centres[1:].T)
+        """Measured from runs of ink, which is several times faster than OpenCV's statistics."""
+        count, labels = cv2.connectedComponents(ink, connectivity=8)
+        inked = cv2.copyMakeBorder(ink, 0, 0, 1, 1, cv2.BORDER_CONSTANT).ravel()
+        changes = np.flatnonzero(inked[1:] != inked[:-1])
+        row, start = np.divmod(changes[::2], ink.shape[1] + 2)
+        length = changes[1::2] - changes[::2]
+        piece = labels[row, start] - 1
+        left, top = np.full((2, count - 1), max(ink.shape))
+        right, bottom = np.zeros((2, count - 1), int)
+        np.minimum.at(left, piece, start)
+        np.minimum.at(top, piece, row)
+        np.maximum.at(right, piece, start + length)
+        np.maximum.at(bottom, piece, row + 1)
+        area = np.bincount(piece, length)
+        x = np.bincount(piece, length * (start + (length - 1) / 2)) / area
+        y = np.bincount(piece, length * row) / area
+        return cls(labels, left, top, right - left, bottom - top, area, x, y)
 
     def __len__(self) -> int:
         return len(self.area)

@@ -89,10 +89,9 @@ def width_of(segments: list[Segment]) -> float:
     return right - left
 
 
-def share_aligned(rows: list[Row], others: list[Row], tolerance: float) -> float:
-    """How many of the rows are level with one of the others."""
-    offsets = np.subtract.outer([row.y for row in rows], [row.y for row in others])
-    return float((np.abs(offsets).min(1) < tolerance).mean())
+def offsets_from(rows: list[Row], others: list[Row]) -> Array:
+    """How far each row is from being level with one of the others."""
+    return np.abs(np.subtract.outer([row.y for row in rows], [row.y for row in others])).min(1)
 
 
 def _overlap(one: Segment, other: Segment) -> float:

@@ -13,77 +13,92 @@ from detect.page.survey import Survey, survey_page
 from detect.reading.lines import LineReader
 from detect.reading.result import Block, Glyph, Line, Page, Word, enclosing
 
-Found = list[list[LineImage]]
-
 _PROBE_LINES = 3
-_PROBE_LENGTH = 12  # times a line's height
-_SURELY_UPRIGHT = 0.8  # mean confidence of the glyphs, like all figures here
-_WORTH_TURNING = 0.08
+_PROBE_LENGTH = 14  # times a line's height
+_MANY_LINES = 80  # so many are read only if a sample of them is text
 _PLAIN_DIRECTION = 6  # lines show this much more strongly one way than the other
+# Mean confidences of glyphs.
+_SURELY_UPRIGHT = 0.8
+_WORTH_TURNING = 0.08
 _LEGIBLE = 0.3
 _LEGIBLE_WHEN_SHORT = 0.55
 
 
 def read_page(image: PageImage, reader: LineReader, line: bool = False) -> Page:
     """With `line`, the image is taken to be one upright text line."""
-    pixels, rotation = image.pixels, 0
-    height, width = pixels.shape
-    found: Found = []
+    height, width = image.pixels.shape
+    rotation = 0
+    blocks: list[list[Line]] = []
     if line:
-        pixels = ~pixels if is_light_on_dark(pixels) else pixels
-        found = [[LineImage.cropped(pixels, 0, 0, (width, height))]]
-    elif survey := survey_page(pixels):
-        rotation, found = _upright(survey, reader)
-    readings = iter(reader.read([i.pixels for block in found for i in block], one_page=not line))
-    blocks = []
-    for images in found:
-        lines = tuple(
-            _on_page(reading, place)
-            for place, reading in zip(images, readings, strict=False)
-            if reading and (line or _is_text(reading))
-        )
-        if lines:
-            blocks.append(Block(lines, enclosing(each.box for each in lines)))
-    if not blocks:
-        rotation = 0
+        blocks = [_read_single_line(image.pixels, reader)]
+    elif survey := survey_page(image.pixels):
+        rotation, blocks = _read_upright(survey, reader)
+    filled = tuple(Block(tuple(b), enclosing(each.box for each in b)) for b in blocks if b)
+    rotation = rotation if filled else 0
     if rotation % 180:
         width, height = height, width
-    return Page(tuple(blocks), width, height, reader.lang, image.number, image.dpi, rotation)
+    return Page(filled, width, height, reader.lang, image.number, image.dpi, rotation)
 
 
-def _upright(survey: Survey, reader: LineReader) -> tuple[int, Found]:
-    """The turn under which a few lines read best, and all the lines as they then lie."""
-    axes = [0, 90] if 2 * survey.across > 1 else [90, 0]
-    if max(survey.across, 1 / survey.across) > _PLAIN_DIRECTION:
-        axes.pop()
-    merits: dict[int, float] = {}
-    found: dict[int, Found] = {}
-    for turn in axes:
+def _read_single_line(pixels: Grey, reader: LineReader) -> list[Line]:
+    return list(filter(None, reader.read([~pixels if is_light_on_dark(pixels) else pixels])))
+
+
+def _read_upright(survey: Survey, reader: LineReader) -> tuple[int, list[list[Line]]]:
+    """The page is read as it most likely stands, and other turns are tried only if that fails."""
+    first = 0 if 2 * survey.across > 1 else 90
+    found = {first: lines_of(survey.turned(first))}
+    readings = _read_all(found[first], reader)
+    turn = first
+    if _merit(readings) < _SURELY_UPRIGHT:
+        if first or survey.across < _PLAIN_DIRECTION:
+            found[90 - first] = lines_of(survey.turned(90 - first))
+        turn = _best_turn(found, reader)
+    if turn not in found:
         found[turn] = lines_of(survey.turned(turn))
-        probes = _probes(found[turn])
-        merits[turn] = _merit(probes, reader)
-        if merits[turn] < _SURELY_UPRIGHT:
-            merits[turn + 180] = _merit([np.rot90(p, 2).copy() for p in probes], reader)
-        if max(merits.values()) >= _SURELY_UPRIGHT:
-            break
-    best = max(merits, key=lambda turn: merits[turn] - _WORTH_TURNING * (turn != 0))
-    return best, found[best] if best in found else lines_of(survey.turned(best))
+    remaining = iter(readings if turn == first else _read_all(found[turn], reader))
+    return turn, [
+        [
+            _on_page(r, image)
+            for image, r in zip(block, remaining, strict=False)
+            if r and _is_text(r)
+        ]
+        for block in found[turn]
+    ]
 
 
-def _probes(found: Found) -> list[Grey]:
+def _read_all(blocks: list[list[LineImage]], reader: LineReader) -> list[Line | None]:
+    images = [image.pixels for block in blocks for image in block]
+    if len(images) > _MANY_LINES:
+        sample = filter(None, reader.read(_probes(blocks, 2 * _PROBE_LINES), one_page=True))
+        if not any(map(_is_text, sample)):
+            return [None] * len(images)
+    return reader.read(images, one_page=True)
+
+
+def _best_turn(found: dict[int, list[list[LineImage]]], reader: LineReader) -> int:
+    merits = {}
+    for turn, blocks in found.items():
+        probes = _probes(blocks, _PROBE_LINES)
+        upended = [probe[::-1, ::-1].copy() for probe in probes]
+        merits[turn] = _merit(reader.read(probes, one_page=True))
+        merits[turn + 180] = _merit(reader.read(upended, one_page=True))
+    return max(merits, key=lambda turn: merits[turn] - _WORTH_TURNING * (turn != 0))
+
+
+def _probes(blocks: list[list[LineImage]], count: int) -> list[Grey]:
     """The starts of some long lines, from different parts of the page."""
-    images = [image.pixels for block in found for image in block]
+    images = [image.pixels for block in blocks for image in block]
     longest = max((image.shape[1] for image in images), default=0)
     long = [image for image in images if image.shape[1] > 0.5 * longest]
-    step = max(len(long) // _PROBE_LINES, 1)
-    chosen = long[step // 2 :: step][:_PROBE_LINES]
+    step = max(len(long) // count, 1)
+    chosen = long[step // 2 :: step][:count]
     return [image[:, -_PROBE_LENGTH * len(image) :].copy() for image in chosen]
 
 
-def _merit(images: list[Grey], reader: LineReader) -> float:
+def _merit(lines: list[Line | None]) -> float:
     """A few lucky glyphs must not turn a page, so three worthless ones are counted in."""
-    lines = filter(None, reader.read(images, one_page=True))
-    confidences = [glyph.confidence for line in lines for glyph in line.glyphs]
+    confidences = [glyph.confidence for line in lines if line for glyph in line.glyphs]
     return sum(confidences) / (len(confidences) + 3)
 
 
