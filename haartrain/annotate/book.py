@@ -1,0 +1,114 @@
+"""The pages under one folder, and the rule that nothing outside it is read or written."""
+
+import functools
+import hashlib
+import os
+import re
+import threading
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from detect.arrays import Grey
+from detect.errors import InputError
+from detect.page.loading import IMAGE_SUFFIXES, load_page, page_count
+from haartrain.samples.annotation import annotation_path
+from haartrain.samples.truth_pages import TEXT_SUFFIX
+
+_MANY_PAGED = (".pdf", ".tif", ".tiff")
+_PAGES_IN_MEMORY = 6
+
+
+@dataclass(frozen=True)
+class BookPage:
+    id: str  # the same after a restart, and safe in a URL whatever the file is called
+    name: str
+    image: Path
+    number: int
+
+    @property
+    def annotation(self) -> Path:
+        return annotation_path(self.image, self.number)
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+class Book:
+    def __init__(self, folder: Path) -> None:
+        if not folder.is_dir():
+            raise InputError(f"{folder}: {'not a' if folder.exists() else 'no such'} folder")
+        self.folder = folder.resolve()
+        self.id = digest(bytes(self.folder))
+        self.name = _printable(self.folder.name)
+        files = sorted(self._files(), key=_natural_order)
+        images = [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
+        self.pages = {page.id: page for image in images for page in self._pages_of(image)}
+        if not self.pages:
+            raise InputError(f"{folder}: holds no images or PDFs")
+        self._transcriptions = defaultdict(list)
+        for suffix in (".xml", TEXT_SUFFIX):
+            for file in files:
+                if file.name.lower().endswith(suffix):
+                    self._transcriptions[file.name.partition(".")[0]].append(file)
+        self._loading = threading.Lock()
+        self._load = functools.lru_cache(_PAGES_IN_MEMORY)(_load_upright)
+
+    def holds(self, path: Path) -> bool:
+        return Path(os.path.realpath(path)).is_relative_to(self.folder)
+
+    def inside(self, path: Path) -> Path:
+        """Checked at each use, as a file may become a link while we run."""
+        if not self.holds(path):
+            raise InputError(f"{path}: is a link that leads out of {self.folder}")
+        return path
+
+    def pixels(self, page: BookPage, rotation: int = 0) -> Grey:
+        changed = self.inside(page.image).stat().st_mtime_ns
+        with self._loading:  # the crops of a page are asked for together: decode it once
+            return self._load(page, rotation, changed)
+
+    def transcriptions(self, page: BookPage) -> list[Path]:
+        """The XML and text files whose names suggest that they transcribe the page's file."""
+        return list(filter(self.holds, self._transcriptions[page.image.name.partition(".")[0]]))
+
+    def _files(self) -> list[Path]:
+        found = []
+        for parent, folders, names in os.walk(self.folder):
+            folders[:] = [name for name in folders if not name.startswith(".")]
+            found += [Path(parent, name) for name in names if not name.startswith(".")]
+        return [file for file in found if self.holds(file) and file.is_file()]
+
+    def _pages_of(self, image: Path) -> list[BookPage]:
+        try:
+            count = page_count(image) if image.suffix.lower() in _MANY_PAGED else 1
+        except InputError:
+            count = 1  # opening that page shows the error
+        relative = image.relative_to(self.folder)
+        return [
+            BookPage(
+                digest(b"%s/%d" % (bytes(relative), number)),
+                _printable(str(relative)) + (f", page {number}" if count > 1 else ""),
+                image,
+                number,
+            )
+            for number in range(1, count + 1)
+        ]
+
+
+def _load_upright(page: BookPage, rotation: int, _changed: int) -> Grey:
+    pixels = load_page(page.image, page.number).pixels
+    return np.ascontiguousarray(np.rot90(pixels, rotation // 90))
+
+
+def _printable(name: str) -> str:
+    return os.fsencode(name).decode(errors="replace")
+
+
+def _natural_order(path: Path) -> list[str | int]:
+    """Page 2 comes before page 10."""
+    parts = re.split(r"(\d+)", str(path).casefold())
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)]

@@ -1,0 +1,73 @@
+"""The page's pixels as the browser gets them: whole, a line at a time, and glyph by glyph."""
+
+import base64
+from typing import Any
+
+import cv2
+from flask import Blueprint, Response, abort, request
+
+from detect.arrays import Grey
+from detect.reading.result import Box
+from haartrain.annotate.book import BookPage
+from haartrain.annotate.edits import boxes_of
+from haartrain.annotate.overview import square_around
+from haartrain.annotate.workspace import Workspace
+from haartrain.samples.line_crop import crop_line
+
+_WIDEST_LINE = 2400
+_SAMPLE_SIDE = 160
+_SAMPLE_CONTEXT = 1.5  # times the glyph's longer side
+_LEAST_SIDE = 0.6  # times the line's height
+_LARGEST_LOSSLESS = 3_000_000  # pixels; a larger PNG takes longer to make than the page to read
+
+
+def picture_routes(workspace: Workspace) -> Blueprint:
+    routes = Blueprint("pictures", __name__)
+
+    def upright(page: BookPage) -> Grey:
+        return workspace.book.pixels(page, workspace.stored(page).rotation)
+
+    @routes.get("/api/pages/<page:page>/image")
+    def whole(page: BookPage) -> Response:
+        pixels = upright(page)
+        return _picture(pixels, "png" if pixels.size <= _LARGEST_LOSSLESS else "jpeg")
+
+    @routes.get("/api/pages/<page:page>/line")
+    def line(page: BookPage) -> Response:
+        name = request.args["id"]
+        found = next((n for n in workspace.stored(page).lines if n.id == name), None) or abort(404)
+        return _picture(_crop(upright(page), found.box, found.skew, _WIDEST_LINE), "png")
+
+    @routes.post("/api/pages/<page:page>/samples")
+    def samples(page: BookPage) -> list[dict[str, Any]]:
+        """Many glyphs at once, so that a gallery decodes each page once."""
+        wanted = request.get_json()
+        pixels = upright(page)
+        pictures = []
+        for line in workspace.stored(page).lines:
+            for box in (glyph.box for glyph in boxes_of(line) if list(glyph.box) in wanted):
+                frame = square_around(box, _SAMPLE_CONTEXT, round(_LEAST_SIDE * line.box.height))
+                data = base64.b64encode(_encode(_crop(pixels, frame, 0, _SAMPLE_SIDE), "png"))
+                url = "data:image/png;base64," + data.decode()
+                pictures.append({"box": box, "frame": frame, "url": url})
+        return pictures
+
+    return routes
+
+
+def _crop(page: Grey, box: Box, skew: float, widest: int) -> Grey:
+    if max(box.width, box.height) > 3 * max(page.shape):
+        abort(422, f"The box {list(box)} is larger than the page.")
+    pixels = crop_line(page, box, skew).pixels
+    if box.width <= widest:
+        return pixels
+    size = widest, max(box.height * widest // box.width, 1)
+    return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
+
+
+def _encode(pixels: Grey, kind: str) -> bytes:
+    return cv2.imencode(f".{kind}", pixels)[1].tobytes()
+
+
+def _picture(pixels: Grey, kind: str) -> Response:
+    return Response(_encode(pixels, kind), mimetype=f"image/{kind}")

@@ -1,0 +1,78 @@
+// The field in which a line is corrected. A copy of its text lies behind it to carry the marks.
+
+import { book } from "./api.js";
+import { element, onKeys } from "./dom.js";
+import { lineAt, textOf, typeText } from "./lines.js";
+
+const DOUBTFUL_BELOW = 0.8;
+
+export const isDoubtful = ({ confidence }) => confidence != null && confidence < DOUBTFUL_BELOW;
+
+/** The words of the text, each with the model's word if it still stands as that was read. */
+function wordsOf(text, read = []) {
+  const words = [...text.matchAll(/\S+/g)].map((found) => ({
+    text: found[0],
+    start: found.index,
+    end: found.index + found[0].length,
+  }));
+  let next = 0;
+  for (const word of words) {
+    const ahead = read.slice(next, next + 4).findIndex((other) => other.text === word.text);
+    if (ahead < 0) continue;
+    word.read = read[next + ahead];
+    next += ahead + 1;
+  }
+  return words;
+}
+
+export class Field {
+  words = [];
+  doubtful = [];
+
+  constructor(place) {
+    this.place = place;
+    const script = { dir: book.direction, lang: book.language };
+    this.marks = element("div", { ...script, className: "marks", ariaHidden: true });
+    this.input = element("textarea", { ...script, rows: 1, spellcheck: false });
+    this.input.ariaLabel = "The line's text";
+    this.element = element("div", { className: "field script" }, this.marks, this.input);
+    this.input.oninput = () => typeText(this.place, this.input.value.replace(/[\r\n]+/g, " "));
+    onKeys(this.input, {
+      Tab: () => this.#selectDoubtful(),
+      Escape: () => void typeText(this.place, lineAt(this.place).text, null),
+    });
+  }
+
+  update() {
+    const line = lineAt(this.place);
+    const text = line ? textOf(line) : "";
+    if (this.input.value !== text) {
+      const caret = this.input.selectionStart;
+      this.input.value = text;
+      this.input.setSelectionRange(caret, caret);
+    }
+    this.input.disabled = !line;
+    this.words = wordsOf(text, line?.words);
+    this.doubtful = this.words.filter(({ read }) => read && !line.confirmed && isDoubtful(read));
+    const parts = this.doubtful.flatMap((word, i) => [
+      text.slice(this.doubtful[i - 1]?.end ?? 0, word.start),
+      element("mark", {}, word.text),
+    ]);
+    this.marks.replaceChildren(...parts, text.slice(this.doubtful.at(-1)?.end ?? 0), " ");
+  }
+
+  /** The model's word at the caret. One that is being retyped is found by its neighbour. */
+  wordAtCaret() {
+    const read = lineAt(this.place)?.words ?? [];
+    const index = this.words.findIndex(({ end }) => end >= this.input.selectionStart);
+    if (index < 0 || this.words[index].read) return this.words[index]?.read;
+    const anchor = this.words.findLastIndex((word, i) => i < index && word.read);
+    return read[read.indexOf(this.words[anchor]?.read) + index - anchor];
+  }
+
+  #selectDoubtful() {
+    const word = this.doubtful.find(({ start }) => start >= this.input.selectionEnd);
+    if (word) this.input.setSelectionRange(word.start, word.end);
+    return Boolean(word);
+  }
+}

@@ -1,0 +1,79 @@
+// The whole page, on which lines are added, resized and dropped.
+
+import { book } from "./api.js";
+import { editBoxes } from "./box_editing.js";
+import { $, onTools } from "./dom.js";
+import { around, centreOf, clamp, shifted } from "./geometry.js";
+import { edit, lineAt, on, placesOn, textOf } from "./lines.js";
+import { at, go, neighbour, select, showing } from "./position.js";
+import { lineItems } from "./proofread.js";
+import { Stage } from "./stage.js";
+
+const TURN_DEGREES = 0.25;
+const stage = new Stage($("#page .stage"));
+
+function draw() {
+  if (!showing("page") || stage.page !== at.page) return;
+  stage.show(...lineItems());
+  $("#page-line").textContent = lineAt(at) ? textOf(lineAt(at)) : "";
+}
+
+function choose(place) {
+  if (!place) return;
+  select(place);
+  stage.reveal(lineAt(place));
+}
+
+function move(values, run) {
+  const { box, skew = 0 } = { ...lineAt(at), ...values };
+  edit(at, "move", { box, skew }, { preview: { box, skew }, run });
+}
+
+async function add(box, skew = 0) {
+  const place = { page: at.page, id: crypto.randomUUID().slice(0, 8) };
+  if ((await edit(place, "add", { box, skew })) && place.page === at.page) choose(place);
+}
+
+function addBelow() {
+  const line = lineAt(at);
+  if (!line)
+    return add(around(centreOf(stage.whole), 0.8 * stage.whole[2], stage.whole[3] / 25 + 1));
+  const room = Math.max(stage.whole[3] - line.box[1] - line.box[3], 0);
+  add(shifted(line.box, [0, Math.min(line.box[3], room)]), line.skew);
+}
+
+function drop() {
+  if (!lineAt(at)) return;
+  edit(at, "drop");
+  choose(neighbour(1) ?? neighbour(-1));
+}
+
+const turn = (sign) => () => {
+  const line = lineAt(at);
+  if (line) move({ skew: clamp((line.skew ?? 0) + sign * TURN_DEGREES, -45, 45) }, "turning");
+};
+
+onTools($("#page"), stage.container, {
+  ...editBoxes(stage, {
+    choose: (index) => select(placesOn(at.page)[index]),
+    change: (box, run) => move({ box }, run),
+    add,
+  }),
+  ArrowDown: () => choose(neighbour(1)),
+  ArrowUp: () => choose(neighbour(-1)),
+  KeyN: addBelow,
+  Delete: drop,
+  BracketLeft: turn(-1),
+  BracketRight: turn(1),
+  Digit0: () => stage.fit(),
+  Enter: () => go({ ...at, view: "proofread" }),
+});
+
+Object.assign($("#page-line"), { dir: book.direction, lang: book.language });
+on("open-page", () => {
+  if (stage.showPage(at.page)) stage.fit();
+  draw();
+  if (lineAt(at)) stage.reveal(lineAt(at));
+  stage.container.focus();
+});
+for (const name of ["line", "position", "refresh"]) on(name, draw);

@@ -1,0 +1,137 @@
+"""The annotation files of a book. They are the only state: every change goes straight to disk."""
+
+import contextlib
+import json
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+from detect.errors import InputError
+from haartrain.annotate.book import Book, BookPage, digest
+from haartrain.annotate.boxes import right_to_left
+from haartrain.samples.annotation import (
+    AnnotatedLine,
+    Annotation,
+    line_to_json,
+    read_annotation,
+    write_annotation,
+)
+
+T = TypeVar("T")
+Lines = tuple[AnnotatedLine, ...]
+
+
+def revision(line: AnnotatedLine | None) -> str | None:
+    """Changes with every edit by a person, but not when a model reads the line again."""
+    if line is None:
+        return None
+    if line.reader:
+        line = replace(line, text="", proposed=(), words=(), confidence=None, reader="")
+    return digest(json.dumps(line_to_json(line)).encode())
+
+
+class Store:
+    def __init__(self, book: Book, language: str) -> None:
+        self.book = book
+        self._language = language
+        self._lock = threading.Lock()
+        self._held: dict[BookPage, Annotation] = {}
+
+    def load(self, page: BookPage) -> Annotation | None:
+        path = self.book.inside(page.annotation)
+        if not path.exists():
+            return self._held.get(page)
+        annotation = read_annotation(path)
+        if annotation.language != self._language:
+            raise InputError(
+                f"{path}: is in the language {annotation.language!r}, not {self._language!r};"
+                " start again with that --lang"
+            )
+        return _adopted(annotation)
+
+    def create(self, page: BookPage, annotation: Annotation, hold: bool = False) -> None:
+        """With `hold`, no file is written until the first edit."""
+        with self._locked():
+            if hold:
+                self._held[page] = _adopted(annotation)
+            elif self.load(page) is None:
+                write_annotation(page.annotation, _adopted(annotation))
+
+    def change(self, page: BookPage, edit: Callable[[Lines], Lines], hold: bool = False) -> None:
+        """`edit` sees the lines as they are on disk now, and nobody writes meanwhile."""
+        with self._locked():
+            before = self.load(page)
+            if before is None:
+                raise InputError(f"{page.annotation}: the file has gone; open the page again")
+            after = replace(before, lines=edit(before.lines))
+            if hold and not page.annotation.exists():
+                self._held[page] = after
+            elif after != before:
+                write_annotation(page.annotation, after)
+                self._held.pop(page, None)
+
+    def stamp(self, page: BookPage) -> object:
+        """Differs whenever the page's annotation does."""
+        try:
+            status = page.annotation.stat()
+        except OSError:
+            return self._held.get(page)
+        return status.st_ino, status.st_mtime_ns, status.st_size
+
+    @contextlib.contextmanager
+    def _locked(self) -> Iterator[None]:
+        with self._lock, contextlib.ExitStack() as stack:
+            if sys.platform != "win32":  # keep out a second server on the same folder too
+                import fcntl
+
+                folder = os.open(self.book.folder, os.O_RDONLY)
+                stack.callback(os.close, folder)
+                with contextlib.suppress(OSError):  # some network disks have no locks
+                    fcntl.flock(folder, fcntl.LOCK_EX)
+            yield
+
+
+class PerPage(Generic[T]):
+    """Something worked out from each annotated page, and again only when its file changes."""
+
+    def __init__(self, store: Store, work_out: Callable[[BookPage, Annotation], T]) -> None:
+        self._store = store
+        self._work_out = work_out
+        self._known: dict[BookPage, tuple[object, T]] = {}
+        self._lock = threading.Lock()
+
+    def get(self, page: BookPage) -> T | None:
+        """None for a page that is unread, or damaged: opening it says how."""
+        with self._lock:
+            stamp = self._store.stamp(page)
+            if stamp is None:
+                return None
+            if page not in self._known or self._known[page][0] != stamp:
+                try:
+                    annotation = self._store.load(page)
+                    if annotation is None:
+                        return None
+                    self._known[page] = stamp, self._work_out(page, annotation)
+                except (InputError, OSError):
+                    return None
+            return self._known[page][1]
+
+    def all(self) -> dict[BookPage, T]:
+        values = {page: self.get(page) for page in self._store.book.pages.values()}
+        return {page: value for page, value in values.items() if value is not None}
+
+
+def _adopted(annotation: Annotation) -> Annotation:
+    """Other programs give lines no ids, and may leave boxes on an unconfirmed line."""
+    lines: dict[str, AnnotatedLine] = {}
+    for number, line in enumerate(annotation.lines, 1):
+        name = line.id or str(number)
+        while name in lines:
+            name += "+"
+        if line.glyphs and not line.confirmed:
+            line = replace(line, glyphs=(), proposed=right_to_left(line.glyphs))
+        lines[name] = replace(line, id=name)
+    return replace(annotation, lines=tuple(lines.values()))
