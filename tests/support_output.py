@@ -51,6 +51,12 @@ def encoded(image, format="PNG", **options):
     return file.getvalue()
 
 
+def saved(pdf, **options):
+    file = io.BytesIO()
+    pdf.save(file, **options)
+    return file.getvalue()
+
+
 def written(format, pages, data=None, name="scan.png"):
     """The file that `detect` would write if it had read these pages in `data`."""
     source = NamedBytes(name, data or encoded(Image.new("1", (WIDTH, HEIGHT), 1)))

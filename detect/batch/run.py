@@ -86,7 +86,7 @@ def _save(target: Target, path: Path, parts: Iterator[Any], format: str, report:
     failures = report.failures
     make_folder(path.parent)
     try:
-        with tempfile.SpooledTemporaryFile(_HELD_IN_MEMORY, dir=path.parent) as spool:
+        with tempfile.SpooledTemporaryFile(_HELD_IN_MEMORY, dir=str(path.parent)) as spool:
             load_format(format).write(parts, spool, target.source)  # type: ignore[arg-type]
             if report.failures == failures:
                 spool.seek(0)

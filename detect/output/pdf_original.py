@@ -1,5 +1,6 @@
 """Laying our text over the pages of the PDF that was read, which keeps its outline and metadata."""
 
+import itertools
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -53,13 +54,13 @@ def _merge(original: pikepdf.Pdf, text: pikepdf.Pdf, rotations: dict[int, int]) 
         page = pages[number - 1]
         _drop_invisible_text(original, page.obj, cleared)
         page.obj.Rotate = (int(page.obj.get("/Rotate", 0)) // 90 * 90 - rotation) % 360
-        _lay_over(original, page, layer, f"/Haartrain{number}")
+        _lay_over(original, page, layer)
     for index in reversed(range(len(pages))):
         if index + 1 not in rotations:
             del original.pages[index]
 
 
-def _lay_over(pdf: pikepdf.Pdf, page: pikepdf.Page, layer: pikepdf.Page, name: str) -> None:
+def _lay_over(pdf: pikepdf.Pdf, page: pikepdf.Page, layer: pikepdf.Page) -> None:
     """Stretch the layer over what a viewer shows of the page."""
     crop, media = _corners(page.cropbox), _corners(page.mediabox)
     left, bottom = max(crop[0], media[0]), max(crop[1], media[1])
@@ -82,6 +83,9 @@ def _lay_over(pdf: pikepdf.Pdf, page: pikepdf.Page, layer: pikepdf.Page, name: s
         BBox=[0, 0, width, height],
         Resources={"/Font": {n: pdf.copy_foreign(f) for n, f in layer.Resources.Font.items()}},
     )
+    # Pages may share their resources, and a random name would make each run's file differ.
+    taken = page.resources.get("/XObject", pikepdf.Dictionary())
+    name = next(f"/Text{n}" for n in itertools.count(len(taken)) if f"/Text{n}" not in taken)
     page.add_resource(form, pikepdf.Name.XObject, pikepdf.Name(name))
     numbers = " ".join(f"{value:.6f}" for value in matrix)
     page.contents_add(b"q\n", prepend=True)
@@ -104,7 +108,8 @@ def _drop_invisible_text(pdf: pikepdf.Pdf, holder: Any, cleared: set[tuple[int, 
     if not resources.get("/Font"):
         return
     instructions = pikepdf.parse_content_stream(holder)
-    kept, modes = [], [0]
+    kept = []
+    modes: list[object] = [0]  # the text rendering mode, with those that `q` has saved
     for instruction in instructions:
         operator = str(instruction.operator)
         if operator == "q":

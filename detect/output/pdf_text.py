@@ -57,6 +57,9 @@ def _set_level(block: Block) -> Iterator[tuple[Line, int, int]]:
     """
     heights = [max(word.box.height for word in line.words) for line in block.lines]
     usual = statistics.median_low(heights)
+    pitches = [b.baseline[-1][1] - a.baseline[-1][1] for a, b in itertools.pairwise(block.lines)]
+    if pitches:  # lines 1.5 sizes apart are no paragraph to Poppler, and columns of them a table
+        usual = min(max(usual, round(0.75 * statistics.median(pitches))), 2 * usual)
     (x0, y0), *_, (x1, y1) = max(block.lines, key=lambda line: line.box.width).baseline
     slope = (y1 - y0) / max(x1 - x0, 1)
     for line, height in zip(block.lines, heights, strict=True):
@@ -67,9 +70,9 @@ def _set_level(block: Block) -> Iterator[tuple[Line, int, int]]:
 
 
 def _place(signs: list[Sign], line: Line, size: int, level: int) -> list[_Set]:
-    boxes: list[Box | None] = []
-    for word in line.words:
-        boxes += [*(glyph.box for glyph in word.glyphs for _ in glyph.text), None]
+    boxes: list[Box | None] = []  # of each character of the text
+    for each in line.words:
+        boxes += [*(glyph.box for glyph in each.glyphs for _ in glyph.text), None]
     groups = [list(group) for _, group in itertools.groupby(signs, lambda s: s.character == " ")]
     words, spaces = groups[::2], groups[1::2]
     covers = [

@@ -32,7 +32,7 @@ _LEAST_DPI, _MOST_DPI = 20, 10_000
 # Pillow's own limit is under an A2 sheet. Ours is checked before any decoding.
 if Image.MAX_IMAGE_PIXELS is not None:
     Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
-warnings.filterwarnings("ignore", ".*(EXIF|Metadata|Truncated File)", module=r"PIL\.Tiff")
+warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.Tiff")  # odd tags and EXIF
 
 
 class ImageFile:
@@ -60,7 +60,7 @@ class ImageFile:
         """The page with its header read and checked, and its pixels not yet decoded."""
         plugin = _PLUGINS[self._kind]
         module = importlib.import_module(f"PIL.{plugin}ImagePlugin")
-        decoder = getattr(module, f"{plugin.replace('2K', '2k')}ImageFile")
+        decoder = getattr(module, f"{plugin}ImageFile")
         self._file.seek(0)
         with _damage_reported(name, self._kind):
             image = decoder(self._tiff.page(number) if self._tiff else self._file)

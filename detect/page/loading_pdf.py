@@ -14,8 +14,9 @@ from detect.errors import InputError
 from detect.limits import check_pixels
 
 _DEFAULT_DPI = 300.0
-_LEAST_SCAN_DPI = 200.0  # under it, text that lies over the picture would suffer
+_LEAST_SCAN_DPI = 195.0  # a coarser picture may be a mere background to sharper text
 _MOST_CHOSEN_PIXELS = 36e6  # A2 at 300 dpi
+_HAIR = 0.1  # pixels
 _PAGES_PER_OPENING = 8  # PDFium keeps all that it has parsed until the document is closed
 _LOCK = threading.RLock()  # and it is not thread-safe
 
@@ -69,14 +70,20 @@ class PdfFile:
 
 
 def _render(page: pdfium.PdfPage, name: str) -> tuple[Grey, tuple[float, float]]:
-    inches = [side / 72 for side in page.get_size()]
+    points = page.get_size()
+    inches = [side / 72 for side in points]
     dpi = _choose_dpi(page, inches[0] * inches[1], name)
     width, height = (max(round(side * dpi), 1) for side in inches)
     check_pixels(name, width, height)
     pixels = np.full((height, width), 255, np.uint8)
     bitmap = raw.FPDFBitmap_CreateEx(width, height, raw.FPDFBitmap_Gray, pixels.ctypes.data, width)
     flags = raw.FPDF_ANNOT | raw.FPDF_RENDER_LIMITEDIMAGECACHE
-    raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, flags)
+    # PDFium rounds a picture's edges outwards. A hair inside, a scan keeps its own pixels.
+    across, down = (width - 2 * _HAIR) / points[0], (height - 2 * _HAIR) / points[1]
+    matrix = raw.FS_MATRIX(across, 0, 0, down, _HAIR, _HAIR)
+    raw.FPDF_RenderPageBitmapWithMatrix(
+        bitmap, page, matrix, raw.FS_RECTF(0, 0, width, height), flags
+    )
     raw.FPDFBitmap_Destroy(bitmap)
     return pixels, (round(dpi, 1), round(dpi, 1))
 
@@ -93,8 +100,6 @@ def _choose_dpi(page: pdfium.PdfPage, area: float, name: str) -> float:
         across, down = math.hypot(matrix.a, matrix.b) / 72, math.hypot(matrix.c, matrix.d) / 72
         if across * down > area / 2:
             scans.append(max(width / across, height / down))
-    if not scans:
-        return min(_DEFAULT_DPI, affordable)
-    if raw.FPDFPage_CountObjects(page) == 1:
+    if scans and (max(scans) >= _LEAST_SCAN_DPI or raw.FPDFPage_CountObjects(page) == 1):
         return max(scans)
-    return max(*scans, min(_LEAST_SCAN_DPI, affordable))
+    return min(_DEFAULT_DPI, affordable)

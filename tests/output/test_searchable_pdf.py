@@ -1,0 +1,210 @@
+import io
+import re
+import shutil
+import subprocess
+import unicodedata
+
+import numpy as np
+import pikepdf
+import pypdfium2 as pdfium
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from PIL import Image
+from support_output import (
+    HEIGHT,
+    WIDTH,
+    block_of,
+    encoded,
+    page_of,
+    pdfium_lines,
+    poppler_lines,
+    saved,
+    written,
+)
+
+from detect.page.loading import NamedBytes, load_page
+
+needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is absent")
+both_engines = pytest.mark.parametrize(
+    "extract", [pdfium_lines, pytest.param(poppler_lines, marks=needs_poppler)]
+)
+LINES = [
+    "السلام على الأولاد إلا الآن",
+    "في عام 1920 صدر، ثم في ١٩٢١/٣/٤ توقف.",
+    "قال (في الكتاب) «نعم» [12] ثم؟ لا!",
+    "نظام Windows 10 جديد و COVID-19 أيضا",
+    "12 34",
+    "The quick brown fox (jumps)",
+    "مُحَمَّدٌ كتاباً، می\u200cخواهم ۱۴۰۲ ڵا ئێ",
+    "-نسبة 50% و 3.14 (١) ﴿قل﴾",
+    "انظر Journal of Old Print ص 5",
+    "- ٤٧ -",
+    "تم",
+]
+PLAIN = LINES[:3]
+PICTURE = np.full((HEIGHT, WIDTH, 3), 255, np.uint8)
+PICTURE[100:300, 200:900] = (200, 30, 30)
+
+
+def normal(lines):
+    return [unicodedata.normalize("NFC", line) for line in lines]
+
+
+def shown(pdf, number=0):
+    page = pdfium.PdfDocument(pdf)[number]
+    return np.asarray(page.render(WIDTH / page.get_width() / 4).to_pil().convert("RGB"), int)
+
+
+def assert_shows(pdf, expected):
+    picture = shown(pdf)
+    small = expected.convert("RGB").resize(picture.shape[1::-1])
+    assert np.abs(picture - np.asarray(small)).mean() < 1.5
+
+
+def assert_words_are_covered(pdf, page):
+    """Compares in the frame of the page as a viewer shows it."""
+    sheet = pdfium.PdfDocument(pdf)[0]
+    text = sheet.get_textpage()
+    to_pixels = pdfium.PdfPosConv(sheet, (0, 0, page.width, page.height, 0)).to_bitmap
+    matches = re.finditer(r"\S+", text.get_text_range())
+    for match, word in zip(matches, [w for line in page.lines for w in line.words], strict=True):
+        boxes = [text.get_charbox(index) for index in range(*match.span())]
+        xs, ys = zip(*(to_pixels(*b[i : i + 2]) for b in boxes for i in (0, 2)), strict=True)
+        box = word.box
+        found = min(xs), min(ys), max(xs), max(ys)
+        assert found == pytest.approx((box.x, box.y, box.right, box.bottom), abs=3)
+
+
+@both_engines
+@pytest.mark.parametrize(("skew", "gap"), [(0, 14), (2, 0), (-8, 14), (0, 70)])
+def test_text_comes_out_in_logical_order(extract, skew, gap):
+    pdf = written("pdf", [page_of(block_of(LINES, top=100, skew=skew, gap=gap))])
+    assert normal(extract(pdf)) == normal(LINES)
+
+
+TOKENS = [
+    "لا",
+    "كتاب",
+    "و",
+    "١٩٢٠",
+    "3.5",
+    "نعم،",
+    "قال:",
+    "(هنا)",
+    "«هو»",
+    "(٢)",
+    "-",
+    "؟",
+    "Oslo",
+]
+
+
+@both_engines
+@settings(max_examples=25)
+@given(st.lists(st.lists(st.sampled_from(TOKENS), max_size=6), min_size=1, max_size=6))
+def test_any_mix_of_words_numbers_and_brackets_comes_back(extract, rows):
+    lines = [" ".join([*row[:3], "المستخرجات", *row[3:]]) for row in rows] + [LINES[0]] * 2
+    assert extract(written("pdf", [page_of(block_of(lines))])) == lines
+
+
+@both_engines
+def test_the_right_column_comes_first(extract):
+    right, left = [LINES[0]] * 5, ["ثم جاء العمود الثاني بعده"] * 5
+    page = page_of(block_of(right), block_of(left, right=700))
+    assert extract(written("pdf", [page])) == right + left
+
+
+def test_a_phrase_with_a_number_and_a_comma_can_be_searched_for():
+    page = pdfium.PdfDocument(written("pdf", [page_of(block_of(LINES))]))[0]
+    assert page.get_textpage().search("عام 1920 صدر، ثم").get_next()
+
+
+@pytest.mark.parametrize("skew", [0, 6])
+def test_the_text_spans_each_word(skew):
+    page = page_of(block_of(PLAIN, skew=skew))
+    assert_words_are_covered(written("pdf", [page]), page)
+
+
+@needs_poppler
+def test_poppler_too_finds_the_words_at_their_boxes():
+    page = page_of(block_of(LINES[:1]), dpi=72)
+    command = ["pdftotext", "-bbox", "-", "-"]
+    done = subprocess.run(command, input=written("pdf", [page]), capture_output=True, check=True)
+    found = re.findall(r'xMin="(.+?)" yMin="(.+?)" xMax="(.+?)" yMax="(.+?)"', done.stdout.decode())
+    boxes = sorted((w.box.x, w.box.y, w.box.right, w.box.bottom) for w in next(page.lines).words)
+    assert np.abs(np.array(sorted(tuple(map(float, f)) for f in found)) - boxes).max() < 2
+
+
+@pytest.mark.parametrize(
+    ("mode", "format"),
+    [("RGB", "PNG"), ("P", "PNG"), ("RGBA", "PNG"), ("L", "TIFF"), ("CMYK", "JPEG"), ("1", "TIFF")],
+)
+def test_the_picture_is_kept_and_the_text_is_invisible(mode, format):
+    image = Image.fromarray(PICTURE).convert(mode, dither=Image.Dither.NONE)
+    pdf = written("pdf", [page_of(block_of(PLAIN, top=500))], encoded(image, format))
+    assert_shows(pdf, image)
+    assert pikepdf.open(io.BytesIO(pdf)).check_pdf_syntax() == []
+    assert pdfium.PdfDocument(pdf)[0].get_size() == (576, 360)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_jpeg_goes_in_unchanged_and_stands_upright(orientation):
+    exif = Image.Exif()
+    exif[0x0112] = orientation
+    data = encoded(Image.fromarray(PICTURE[::4, ::4, 1]), "JPEG", exif=exif)
+    rotation = 90 * (orientation % 4)
+    upright = np.rot90(load_page(NamedBytes("a", data)).pixels, rotation // 90)
+    height, width = upright.shape
+    pdf = written("pdf", [page_of(width=width, height=height, rotation=rotation)], data)
+    assert data in pdf
+    assert_shows(pdf, Image.fromarray(upright))
+
+
+def original(pages=1):
+    image = Image.fromarray(PICTURE[:, :, 1] > 127)
+    data = encoded(image, "PDF", resolution=200, save_all=True, append_images=[image] * (pages - 1))
+    return pikepdf.open(io.BytesIO(data))
+
+
+@both_engines
+@pytest.mark.parametrize(("stated", "found"), [(0, 0), (90, 90), (270, 0), (0, 180), (180, 270)])
+def test_a_pdf_keeps_its_page_however_it_was_turned(extract, stated, found):
+    pdf = original()
+    pdf.Root.Pages.Rotate = stated
+    pdf.pages[0].obj.CropBox = [20, 10, 560, 350]
+    data = saved(pdf)
+    upright = np.rot90(load_page(NamedBytes("a", data)).pixels, found // 90)
+    height, width = upright.shape
+    page = page_of(block_of(PLAIN, right=900), width=width, height=height, rotation=found)
+    result = written("pdf", [page], data)
+    assert extract(result) == PLAIN
+    assert_words_are_covered(result, page)
+    assert_shows(result, Image.fromarray(upright))
+    (scan,) = pdf.pages[0].Resources.XObject.values()
+    assert scan.read_raw_bytes() in result
+
+
+def test_a_pdf_keeps_its_title_and_only_the_pages_read():
+    pdf = original(pages=4)
+    pdf.docinfo.Title = "كتاب"
+    pages = [page_of(block_of([LINES[n]]), number=n + 2) for n in range(2)]
+    result = written("pdf", pages, saved(pdf))
+    assert pdfium_lines(result) == LINES[:2]
+    with pikepdf.open(io.BytesIO(result)) as reopened:
+        assert (len(reopened.pages), reopened.docinfo.Title) == (2, "كتاب")
+
+
+@both_engines
+def test_an_earlier_ocr_is_replaced(extract):
+    first = written("pdf", [page_of(block_of(LINES[3:]))])
+    second = written("pdf", [page_of(block_of(LINES[:1]))], first)
+    assert extract(written("pdf", [page_of(block_of(PLAIN))], second)) == PLAIN
+
+
+def test_visible_text_of_the_original_stays():
+    pdf = original()
+    font = {"/Type": pikepdf.Name.Font, "/Subtype": pikepdf.Name.Type1}
+    pdf.pages[0].Resources.Font = {"/H": {**font, "/BaseFont": pikepdf.Name.Helvetica}}
+    pdf.pages[0].contents_add(b"q BT /H 9 Tf 3 Tr 9 50 Td (old) Tj ET Q BT /H 9 Tf (stamp) Tj ET")
+    assert pdfium_lines(written("pdf", [page_of()], saved(pdf))) == ["stamp"]
