@@ -1,5 +1,6 @@
 """A cascade as OpenCV knows it, and its XML in the current and the old format."""
 
+import array
 import contextlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -47,6 +48,11 @@ class OpenCVCascade:
     stages: tuple[Stage, ...]
     features: tuple[Feature, ...]  # for LBP, the one rect is the top left cell of nine
     lbp: bool = False
+
+
+def single(value: float | str) -> float:
+    """The nearest single-precision number, which is what OpenCV holds."""
+    return array.array("f", [float(value)])[0]
 
 
 def used_only(stages: Sequence[Stage]) -> tuple[tuple[Stage, ...], list[int]]:
@@ -202,11 +208,11 @@ def parse_stage(stage: Element, lbp: bool) -> Stage:
         nodes = tuple(
             Node(int(left), int(right), int(feature), 0.0, tuple(map(int, test)))
             if lbp
-            else Node(int(left), int(right), int(feature), float(test[0]))
+            else Node(int(left), int(right), int(feature), single(test[0]))
             for left, right, feature, *test in zip(*words, strict=True)
         )
-        trees.append(Tree(nodes, tuple(map(float, text_of(tree, "leafValues").split()))))
-    return Stage(float(text_of(stage, "stageThreshold")), tuple(trees))
+        trees.append(Tree(nodes, tuple(map(single, text_of(tree, "leafValues").split()))))
+    return Stage(single(text_of(stage, "stageThreshold")), tuple(trees))
 
 
 def check_stage(stage: Stage, features: int) -> None:
@@ -245,17 +251,17 @@ def _parse_old(root: Element) -> OpenCVCascade:
             children = []
             for side in ("left", "right"):
                 if node.find(f"{side}_node") is None:
-                    leaves.append(float(text_of(node, f"{side}_val")))
+                    leaves.append(single(text_of(node, f"{side}_val")))
                     children.append(1 - len(leaves))
                 else:
                     children.append(int(text_of(node, f"{side}_node")))
             left, right = children
-            nodes.append(Node(left, right, len(features), float(text_of(node, "threshold"))))
+            nodes.append(Node(left, right, len(features), single(text_of(node, "threshold"))))
             features.append(_parse_feature(child(node, "feature"), lbp=False))
         return Tree(tuple(nodes), tuple(leaves))
 
     stages = tuple(
-        Stage(float(text_of(s, "stage_threshold")), tuple(map(parse_tree, child(s, "trees"))))
+        Stage(single(text_of(s, "stage_threshold")), tuple(map(parse_tree, child(s, "trees"))))
         for s in child(root, "stages")
     )
     width, height = map(int, text_of(root, "size").split())

@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from detect.cascade.haar import Feature
 from detect.cascade.opencv import (
     OpenCVCascade,
     Stage,
@@ -49,7 +50,7 @@ class TrainingFolder:
             raise UsageError("-baseFormatSave cannot hold LBP features")
         self.catalogue = Catalogue(self.settings)
         self.stages: list[Stage] = []
-        self._features: dict[int, Any] = {}
+        self._features: dict[int, Feature] = {}
 
     def _check_same(self, given: dict[str, Any]) -> None:
         differences = []

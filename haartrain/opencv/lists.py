@@ -15,7 +15,7 @@ from detect.errors import InputError
 from detect.files import read_text
 from detect.reading.result import Box
 
-_BOXES = re.compile(r"(?:\s+-?\d{1,9}(?!\S))+", re.ASCII)
+_NUMBERS = re.compile(r"(?:\s+-?\d{1,9}(?!\S))+", re.ASCII)
 _WORD = re.compile(r"\S+")
 
 
@@ -120,20 +120,16 @@ def _records(path: Path) -> Iterator[tuple[str, int, tuple[Box, ...]]]:
 def _first_boxes(text: str, start: int) -> tuple[int, int, tuple[Box, ...]] | None:
     """Where the name ends, where the record ends, and its boxes."""
     line_end = _line_end(text, start)
-    for at in range(start, line_end + 1):
-        run = None if text[at - 1].isspace() else _BOXES.match(text, at)
-        if run is None:
+    for run in _NUMBERS.finditer(text, start):
+        if run.start() > line_end:
+            break
+        words = list(_WORD.finditer(text, *run.span()))
+        count, *numbers = (int(word[0]) for word in words)
+        if not 0 <= 4 * count <= len(numbers):
             continue
-        count, *numbers = words = list(_WORD.finditer(text, at, run.end()))
-        wanted = 4 * int(count[0])
-        if not 0 <= wanted <= len(numbers):
-            continue
-        end = words[wanted].end()
-        if not text[end : _line_end(text, end)].strip() or 0 < wanted == len(numbers):
-            values = [int(number[0]) for number in numbers[:wanted]]
-            return at, end, tuple(Box(*values[i : i + 4]) for i in range(0, wanted, 4))
-        if len(numbers) % 4 == 0:
-            return None  # more boxes than the count says
+        end = words[4 * count].end()
+        if not text[end : _line_end(text, end)].strip() or 0 < 4 * count == len(numbers):
+            return run.start(), end, tuple(Box(*numbers[i : i + 4]) for i in range(0, 4 * count, 4))
     return None
 
 

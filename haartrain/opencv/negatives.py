@@ -99,7 +99,8 @@ class Negatives:
             spread = first + _BATCH >= _SPREAD_IMAGES or draw.total >= _SPREAD_WINDOWS
             if spread and len(draw.keys) == count:
                 break
-        return Mined(draw.windows, len(draw.keys) / max(draw.total * draw.cutoff / _KEYS, 1))
+        tried = max(draw.total * draw.cutoff / _KEYS, len(draw.keys), 1)
+        return Mined(draw.windows, len(draw.keys) / tried)
 
     def _mine_image(
         self, index: int, judge: Judge, salt: np.uint32, cutoff: int, count: int

@@ -4,17 +4,22 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from detect.arrays import Grey
 from detect.errors import InputError
-from detect.script.glyphset import GlyphSet
+from detect.script.glyphset import GlyphSet, split_form
 from detect.script.joining import spell
+from haartrain.samples.augment import press, scan
 from haartrain.samples.fonts import Font
 from haartrain.samples.typeset import SetGlyph, Style, set_line, settable_words
 
+_SHAPES = frozenset(
+    ("alef", "beh", "hah", "dal", "reh", "seen", "sad", "tah", "ain", "feh")
+    + ("qaf", "kaf", "lam", "meem", "noon", "heh", "waw", "yeh", "hamza", "lamalef")
+)
 _WORDS = 2
+_PRESS_STRENGTH = 0.6
 _EMS = (36, 48)
 _ATTEMPTS = 4  # times the images wanted, for a form that the fonts mostly set as a ligature
 _NEIGHBOURS = {"isolated": "{}", "start": "{}ب", "middle": "ب{}ب", "end": "ب{}"}
@@ -30,13 +35,15 @@ class Phrase(NamedTuple):
 
 
 def letter_forms(glyphset: GlyphSet) -> dict[str, str]:
-    """The forms of the language's own letters, 61 in Arabic, each with a text that shows it."""
-    return {
+    """The paper's 61 forms, or all forms of another alphabet, each with a text that shows it."""
+    forms = {
         letter.look(position)[0]: _NEIGHBOURS[position].format(text)
-        for text, letter in glyphset.letters.items()
-        if letter.reads == text
+        for text, letter in reversed(glyphset.letters.items())
         for position in letter.positions
     }
+    shapes = {form: split_form(form)[0] for form in glyphset.forms if form in forms}
+    wanted = _SHAPES if _SHAPES.issubset(shapes.values()) else set(shapes.values())
+    return {form: forms[form] for form, shape in shapes.items() if shape in wanted}
 
 
 def set_phrases(
@@ -63,7 +70,7 @@ def set_phrases(
             continue  # its boxes are guesses
         paper = np.pad(line.pixels, em // 8, constant_values=255)
         glyphs = tuple(_shifted(glyph, em // 8) for glyph in line.glyphs)
-        phrases.append(Phrase(_wear(paper, len(phrases) % 3, random), em, glyphs))
+        phrases.append(Phrase(_wear(paper, em, len(phrases) % 3, random), em, glyphs))
         shown.update({glyph.sign.form for glyph in glyphs})
     if lacking := [form for form in words if shown[form] < min(each, 4)]:
         raise InputError(f"the fonts cannot set {', '.join(lacking)}; add a font that can")
@@ -84,12 +91,9 @@ def _shifted(glyph: SetGlyph, by: int) -> SetGlyph:
     return glyph._replace(body=body, ink=ink)
 
 
-def _wear(pixels: Grey, kind: int, random: np.random.Generator) -> Grey:
-    """The paper's three kinds of data: computer made, with noise added, and scanned."""
+def _wear(pixels: Grey, em: int, kind: int, random: np.random.Generator) -> Grey:
+    """The paper's three kinds of data: computer made, with noise added, and scanned print."""
     if kind == 0:
         return pixels
-    noisy = pixels + random.normal(0, random.uniform(8, 24), pixels.shape)
-    if kind == 2:
-        blurred = cv2.GaussianBlur(noisy, (0, 0), random.uniform(0.5, 1))
-        noisy = 128 + (blurred - random.uniform(120, 180)) * random.uniform(2, 8)
-    return np.clip(noisy, 0, 255).astype(np.uint8)
+    ink = press(255 - pixels, em, random, _PRESS_STRENGTH) if kind == 2 else 255 - pixels
+    return 255 - scan(ink, em, random)

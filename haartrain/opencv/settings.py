@@ -1,8 +1,9 @@
 """The settings that a cascade keeps from its first stage to its last."""
 
-import struct
 from dataclasses import dataclass
 from typing import Any
+
+from detect.cascade.opencv import LBP_CODES, single
 
 FEATURE_TYPES = ("HAAR", "LBP")
 MODES = ("BASIC", "CORE", "ALL")
@@ -20,11 +21,6 @@ FLAGS = {
     "max_depth": "-maxDepth",
     "max_weak_count": "-maxWeakCount",
 }
-
-
-def single(value: float) -> float:
-    """The nearest single-precision number, which is what OpenCV holds."""
-    return struct.unpack("f", struct.pack("f", value))[0]
 
 
 @dataclass(frozen=True)
@@ -80,7 +76,7 @@ class Settings:
                 "maxDepth": self.max_depth,
                 "maxWeakCount": self.max_weak_count,
             },
-            "featureParams": {"maxCatCount": 256, "featSize": 1}
+            "featureParams": {"maxCatCount": LBP_CODES, "featSize": 1}
             if self.lbp
             else {"maxCatCount": 0, "featSize": 1, "mode": self.mode},
         }

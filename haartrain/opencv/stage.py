@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from detect.arrays import Array
-from detect.cascade.opencv import STAGE_SLACK, Node, Stage, Tree
-from haartrain.opencv.settings import Settings, single
+from detect.cascade.opencv import STAGE_SLACK, Node, Stage, Tree, single
+from haartrain.opencv.settings import Settings
 from haartrain.opencv.splits import SplitSearch
 
 MIN_SPLIT = 11  # samples

@@ -1,0 +1,77 @@
+"""The cascades of `haartrain export`, whose scores are log-odds and which count dots themselves."""
+
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+
+from detect.arrays import Array, Grey
+from detect.cascade.cascade import REJECTED, UNIT, mark_cascade
+from detect.cascade.opencv import OpenCVCascade, read_cascade
+from detect.cascade.opencv_scan import Integrals, Judge, has_contrast
+from detect.errors import ModelError
+from detect.page.strip import HEIGHT, WINDOW
+from detect.reading.hits import Candidates, count_dots, find_hits, marks_wanted
+from detect.reading.lexicon import Lexicon
+from detect.script.glyphset import SPACE
+
+# Common enough for every line to hold some, and far cheaper to search for than all forms.
+_SCOUTS = ("alef.isolated", "alef.end", "lam.start", "beh.start", "beh.middle", "reh.end")
+
+
+def is_exported(forms: dict[str, OpenCVCascade], files: dict[str, Path]) -> bool:
+    return SPACE in files and all((c.width, c.height) == (WINDOW, HEIGHT) for c in forms.values())
+
+
+class ExportedCascades:
+    """The scouts search the page at all scales; the rest run along the lines that they reveal."""
+
+    def __init__(
+        self, forms: dict[str, OpenCVCascade], files: dict[str, Path], lexicon: Lexicon
+    ) -> None:
+        self._lexicon = lexicon
+        scouts = [name for name in _SCOUTS if name in forms] or list(forms)
+        self.scouts = [Judge(forms[name]) for name in scouts]
+        self._forms = [_scorer(cascade) for cascade in forms.values()]
+        self._space, *self._marks = (
+            _scorer(_read_sized(files[name])) if name in files else None
+            for name in (SPACE, *map(mark_cascade, lexicon.marks))
+        )
+
+    def scan(self, pixels: Grey) -> tuple[Candidates, Array]:
+        """A strip's candidates, and for each column the log-odds of a word space."""
+        image = Integrals(pixels, tilted=True)
+        positions = image.grid(WINDOW, HEIGHT)
+        norms = image.norms(positions, WINDOW, HEIGHT)
+        lively = has_contrast(norms, WINDOW, HEIGHT)
+
+        def scores(judge: Judge | None, wanted: Array) -> Array:
+            row = np.full(pixels.shape[1], REJECTED, np.int16)
+            if judge:
+                at = positions[wanted]
+                passed, sums = judge(image, at, norms[wanted])
+                row[at[passed] + WINDOW // 2] = np.clip(sums * UNIT, REJECTED, -REJECTED - 1)
+            return row
+
+        hits = find_hits(np.stack([scores(judge, lively) for judge in self._forms]))
+        needed = marks_wanted(hits, self._lexicon, pixels.shape[1])[:, positions + WINDOW // 2]
+        marks = np.array(list(map(scores, self._marks, needed)), np.int16)
+        spaces = np.clip(scores(self._space, lively) / UNIT, -9, 6)
+        spaces[positions[~lively] + WINDOW // 2] = 6
+        return count_dots(hits, marks.reshape(-1, pixels.shape[1]), self._lexicon), spaces
+
+
+def _read_sized(path: Path) -> OpenCVCascade:
+    cascade = read_cascade(path)
+    if (cascade.width, cascade.height) != (WINDOW, HEIGHT):
+        raise ModelError(
+            f"{path}: its window is {cascade.width}x{cascade.height}, and that of the other"
+            f" cascades is {WINDOW}x{HEIGHT}"
+        )
+    return cascade
+
+
+def _scorer(cascade: OpenCVCascade) -> Judge:
+    """Without the last threshold, because the merge weighs weak hits too."""
+    *early, last = cascade.stages
+    return Judge(dataclasses.replace(cascade, stages=(*early, last._replace(threshold=-np.inf))))
