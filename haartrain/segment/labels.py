@@ -23,7 +23,7 @@ def cut_at_labels(body: Blob, baseline: Baseline) -> list[Blob]:
 
 def label_contour(contour: Array, baseline: Baseline) -> list[tuple[str, Array]]:
     """Runs of points that are up, in the middle of, or down from the baseline band."""
-    slack = max(0.06 * baseline.ascent, 1)
+    slack = max(0.045 * baseline.ascent, 1)
     ys = contour[:, 1]
     labels = np.where(ys < baseline.top - slack, "u", np.where(ys < baseline.bottom, "m", "d"))
     edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1), len(labels)]

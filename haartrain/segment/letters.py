@@ -61,8 +61,8 @@ class _Part:
     @property
     def is_long_loop(self) -> bool:
         """That of sad and tah; those of meem, feh and heh are round."""
-        least = 0.3 * self.baseline.ascent
-        long = any(hole.box.width > max(least, 1.4 * hole.box.height) for hole in self.holes)
+        least = 0.32 * self.baseline.ascent
+        long = any(hole.box.width > max(least, 1.25 * hole.box.height) for hole in self.holes)
         sole = sum(hole.area > self.baseline.pen for hole in self.holes) == 1
         return long and sole and self.rise < 0.7 and self.drop < 0.2
 
@@ -88,7 +88,7 @@ def mend(parts: list[Blob], marks: Sequence[Blob], baseline: Baseline) -> Subwor
     parts = _without_slivers(parts, baseline)
     if len(parts) == 1:
         return (Piece(parts[0], tuple(marks)),)
-    described = [_Part(piece, baseline) for piece in with_marks(parts, marks)]
+    described = [_Part(piece, baseline) for piece in with_marks(parts, marks, baseline)]
     best: list[tuple[float, tuple[int, ...]]] = [(0, (0,))]
     for end in range(1, len(parts) + 1):
         final = end == len(parts)
@@ -98,7 +98,7 @@ def mend(parts: list[Blob], marks: Sequence[Blob], baseline: Baseline) -> Subwor
         )
         best.append(min(options))
     bodies = [united(parts[a:b]) for a, b in itertools.pairwise(best[-1][1])]
-    return tuple(with_marks(bodies, marks))
+    return tuple(with_marks(bodies, marks, baseline))
 
 
 def _without_slivers(parts: list[Blob], baseline: Baseline) -> list[Blob]:
@@ -116,8 +116,8 @@ def _cost(parts: list[_Part], final: bool) -> float:
     if len(parts) == 1:
         return _cost_alone(parts[0], final)
     if len(parts) == 2:
-        return _cost_of_pair(*parts, final)
-    return _cost_of_three(*parts, final)
+        return _cost_of_pair(parts[0], parts[1], final)
+    return _cost_of_three(parts[0], parts[1], parts[2], final)
 
 
 def _cost_alone(part: _Part, final: bool) -> float:
@@ -125,7 +125,7 @@ def _cost_alone(part: _Part, final: bool) -> float:
         return 5 if part.is_upturn or part.is_tail else 0
     if part.is_tooth and not part.dots:
         return 1 if part.maybe_hamza else 2
-    return 2 if part.is_long_loop else 0
+    return 1.2 if part.is_long_loop else 0
 
 
 def _cost_of_pair(first: _Part, last: _Part, final: bool) -> float:
@@ -135,10 +135,15 @@ def _cost_of_pair(first: _Part, last: _Part, final: bool) -> float:
         return 0
     if final and first.is_stem and last.rise > 0.65 and last.drop < 0.2:  # lam-alef
         return -1 if last.width < 0.7 and not last.holes else math.inf
+    covered = first.body.overlap(last.body) > 0.35 * first.body.box.width
+    if first.is_tooth and not first.dots and covered and first.rise < last.rise < 0.8:
+        return 1  # the lower lip of ain
     if not (last.is_bowl if final else last.is_tooth):
         return math.inf
     if first.is_long_loop:  # sad
-        return min(last.dots, 1.5)
+        return 2 * last.below + (1.5 if last.above and first.above + last.above > 1 else 0)
+    if first.holes and first.width > 0.7 and not final and not last.dots:  # a fat sad
+        return 1.5
     if first.is_tooth and not first.dots + last.dots:  # seen with a tooth worn away
         return 1.5 if final else 3.5
     return math.inf

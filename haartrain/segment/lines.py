@@ -1,7 +1,6 @@
 """Find the lines of a page by horizontal projection, and give each its own ink."""
 
-import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import cv2
 import numpy as np
@@ -10,8 +9,9 @@ from detect.arrays import Array, Grey
 from haartrain.segment.ink import baseline_top, pen_size, runs, skew_of
 
 _TWO_LINES = 1.8  # times the median height
-_LEAST_LINE = 0.5  # of the median height; a lower band holds only dots and vowel marks
-_LEAST_LETTER = 0.6  # of the height of a typical body
+_LEAST_LETTER = 0.55  # of the height of a tall body
+_TALLEST_TEXT = 6  # bodies; anything taller is a frame, a picture or the edge of the scan
+_CLOSEST_LINES = 1.1  # bodies
 _MARGIN = 2
 
 
@@ -20,24 +20,39 @@ class Components:
 
     def __init__(self, ink: Array) -> None:
         self.pen = pen_size(ink)
-        self.xs, self.ys = cv2.findNonZero(ink).reshape(-1, 2).T
+        points: Array = cv2.findNonZero(ink).reshape(-1, 2)
+        self.xs, self.ys = points.T
         rows = np.round(self.ys - skew_of(ink, self.pen) * self.xs).astype(int)
         self.rows = rows - rows.min()
         count, labels = cv2.connectedComponents(ink)
-        self.labels = labels[self.ys, self.xs] - 1
+        self.labels: Array = labels[self.ys, self.xs] - 1
         self.tops = np.full(count - 1, self.rows.max())
         self.bottoms = np.zeros(count - 1, int)
         np.minimum.at(self.tops, self.labels, self.rows)
         np.maximum.at(self.bottoms, self.labels, self.rows + 1)
         self.heights = self.bottoms - self.tops
+        # Weighted by ink, so that dots count for little; capped, so that a picture does too.
+        areas = np.bincount(self.labels)
+        weights = np.minimum(areas, np.percentile(areas, 90, method="higher"))
+        self.body_height = float(
+            np.percentile(self.heights, 75, weights=weights, method="inverted_cdf")
+        )
+        self.letters = self.heights >= _LEAST_LETTER * self.body_height
+        text = (self.heights <= _TALLEST_TEXT * self.body_height)[self.labels]
+        self.xs, self.ys = self.xs[text], self.ys[text]
+        self.rows, self.labels = self.rows[text], self.labels[text]
         self.profile = np.bincount(self.rows)
-        self.body_height = float(np.median(self.heights[self.labels]))
-
-    def crossing(self, row: int) -> Array:
-        return (self.tops <= row) & (row < self.bottoms)
 
     def peak(self, profile: Array) -> int:
         return baseline_top(profile, self.pen) + self.pen // 2
+
+    def apart(self, rows: Iterable[int]) -> list[int]:
+        """The rows from the top, without those that lie too close to one given earlier."""
+        kept: list[int] = []
+        for row in rows:
+            if all(abs(row - other) > _CLOSEST_LINES * self.body_height for other in kept):
+                kept.append(row)
+        return sorted(kept)
 
 
 def baselines_by_peaks(page: Components) -> list[int]:
@@ -45,33 +60,34 @@ def baselines_by_peaks(page: Components) -> list[int]:
 
     So lines that overlap come apart, and a band of marks never becomes a line.
     """
-    left = page.heights >= _LEAST_LETTER * page.body_height
+    left = page.letters.copy()
     labels, rows = page.labels, page.rows
-    found: list[int] = []
-    while left.any():
-        remaining = left[labels]
+    peaks = []
+    while (remaining := left[labels]).any():
         labels, rows = labels[remaining], rows[remaining]
         row = page.peak(np.bincount(rows))
         left &= (page.tops > row + page.pen) | (page.bottoms <= row - page.pen)
-        if all(abs(row - other) > 1.3 * page.body_height for other in found):
-            found.append(row)
-    return sorted(found)
+        peaks.append(row)
+    return page.apart(peaks)
 
 
 def baselines_by_bands(page: Components) -> list[int]:
-    """Blank rows part the lines, and a band 1.8 times the median height is split evenly."""
-    bands = runs(page.profile)
-    bands = bands[bands[:, 1] - bands[:, 0] >= _LEAST_LETTER * page.body_height]
+    """Blank rows part the lines, and a band 1.8 times the median height is split in two."""
+    spans = runs(page.profile)
+    spans = spans[spans[:, 1] - spans[:, 0] >= _LEAST_LETTER * page.body_height]
     # Where most lines touch, the median band is itself several lines.
-    usual = min(float(np.median(bands[:, 1] - bands[:, 0])), 2.4 * page.body_height)
-    found = []
-    for top, bottom in bands.tolist():
-        lines = (bottom - top) / usual
-        if lines >= _LEAST_LINE:
-            count = round(lines) if lines >= _TWO_LINES else 1
-            edges = np.linspace(top, bottom, count + 1).astype(int)
-            found += [a + page.peak(page.profile[a:b]) for a, b in itertools.pairwise(edges)]
-    return found
+    usual = min(float(np.median(spans[:, 1] - spans[:, 0])), 1.8 * page.body_height)
+    letters = np.bincount(page.rows[page.letters[page.labels]], minlength=len(page.profile))
+    bands, peaks = spans.tolist(), []
+    while bands:
+        top, bottom = bands.pop()
+        third = (bottom - top) // 3
+        if third and bottom - top >= _TWO_LINES * usual:
+            middle = top + third + int(page.profile[top + third : bottom - third].argmin())
+            bands += [(top, middle), (middle, bottom)]
+        elif letters[top:bottom].any():
+            peaks.append(top + page.peak(letters[top:bottom]))
+    return page.apart(sorted(peaks, key=lambda row: -letters[row : row + page.pen].sum()))
 
 
 def line_images(
@@ -102,18 +118,29 @@ def _owners(page: Components, baselines: Array, shape: tuple[int, ...]) -> Array
     owners[~on_line] = np.searchsorted(borders, middles)[page.labels[~on_line]]
     # Round the border, a mark goes with the nearest ink whose line is beyond doubt.
     between = np.interp(middles, baselines, np.arange(len(baselines))) % 1
-    doubtful = ((between > 0.22) & (between < 0.55))[page.labels] & ~on_line
-    if doubtful.any() and not doubtful.all():
-        paper = np.ones(shape, np.uint8)
-        paper[page.ys[~doubtful], page.xs[~doubtful]] = 0
-        distances, nearest = cv2.distanceTransformWithLabels(
-            paper, cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL
-        )
-        at = page.ys[doubtful], page.xs[doubtful]
-        order = np.argsort(distances[at], kind="stable")
-        _, closest = np.unique(page.labels[doubtful][order], return_index=True)
-        chosen = np.zeros(len(middles), int)
-        neighbours = owners[~doubtful][nearest[at] - 1]
-        chosen[page.labels[doubtful][order[closest]]] = neighbours[order[closest]]
-        owners[doubtful] = chosen[page.labels[doubtful]]
+    doubtful = ((between > 0.28) & (between < 0.46))[page.labels] & ~on_line
+    for reach in (1.5 * page.pen, 2 * page.pen):
+        if doubtful.any() and not doubtful.all():
+            _adopt(page, owners, doubtful, reach, shape)
     return owners
+
+
+def _adopt(
+    page: Components, owners: Array, doubtful: Array, reach: float, shape: tuple[int, ...]
+) -> None:
+    """Settle, in place, each doubtful mark that has settled ink within reach."""
+    paper = np.ones(shape, np.uint8)
+    paper[page.ys[~doubtful], page.xs[~doubtful]] = 0
+    distances, nearest = cv2.distanceTransformWithLabels(
+        paper, cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL
+    )
+    at = page.ys[doubtful], page.xs[doubtful]
+    order = np.argsort(distances[at])
+    marks, first = np.unique(page.labels[doubtful][order], return_index=True)
+    closest = order[first]
+    neighbours = owners[~doubtful][nearest[at][closest] - 1]
+    chosen = np.full(len(page.heights), -1)
+    chosen[marks] = np.where(distances[at][closest] <= reach, neighbours, -1)
+    settled = chosen[page.labels] >= 0
+    owners[settled] = chosen[page.labels[settled]]
+    doubtful &= ~settled

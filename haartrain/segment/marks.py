@@ -25,9 +25,13 @@ def find_subwords(ink: Array) -> tuple[list[Piece], Baseline]:
     bodies: list[Blob] = []
     marks: list[Blob] = []
     for blob in sorted(blobs, key=lambda blob: (not _on_line(blob, baseline), -blob.area)):
-        (marks if _is_mark(blob, bodies, baseline) else bodies).append(blob)
+        if _is_mark(blob, bodies, baseline):
+            if _within(blob, baseline, 2.0, 1.2) and blob.box.width < 3 * baseline.ascent:
+                marks.append(blob)
+        elif _within(blob, baseline, 0.9, 0.33):
+            bodies.append(blob)
     bodies.sort(key=lambda body: -_right_end(body, baseline))
-    return with_marks(bodies, _gather_dots(marks, baseline)), baseline
+    return with_marks(bodies, _gather_dots(marks, baseline), baseline), baseline
 
 
 def _ascent(rises: list[int], pen: int) -> float:
@@ -45,12 +49,19 @@ def _on_line(blob: Blob, baseline: Baseline) -> bool:
     return blob.box.y < baseline.bottom and blob.box.bottom > baseline.top
 
 
+def _within(blob: Blob, baseline: Baseline, above: float, below: float) -> bool:
+    """Beyond so many heights of alef from the band lie dirt, rules and other lines."""
+    return (
+        baseline.top - blob.box.bottom < above * baseline.ascent
+        and blob.box.y - baseline.bottom < below * baseline.ascent
+    )
+
+
 def _is_mark(blob: Blob, bodies: list[Blob], baseline: Baseline) -> bool:
     """A dot in a bowl can lie on the baseline, and a comma can lie off it."""
     overlap = max((blob.overlap(body) for body in bodies), default=-np.inf)
     if not _on_line(blob, baseline):
-        astray = baseline.rise(blob) > 1.3 or blob.box.y > baseline.bottom + baseline.ascent / 3
-        return overlap > -0.25 * baseline.ascent or (astray and bool(bodies))
+        return overlap > -0.25 * baseline.ascent
     if blob.box.height > 0.5 * baseline.ascent:
         return False
     return any(_shelters(body, blob, baseline) for body in bodies)
@@ -71,20 +82,27 @@ def _right_end(body: Blob, baseline: Baseline) -> int:
     return int(near.max() if len(near) else xs.max())
 
 
-def with_marks(bodies: Sequence[Blob], marks: Sequence[Blob]) -> list[Piece]:
-    """Each mark goes to the body that covers most of its columns; in a tie, to the nearest."""
+def with_marks(bodies: Sequence[Blob], marks: Sequence[Blob], baseline: Baseline) -> list[Piece]:
+    """Each mark goes to the body that covers most of its columns, unless another is as good."""
+    if not bodies:
+        return []
+    lefts, rights = np.array([(body.box.x, body.box.right) for body in bodies]).T
     owned: list[list[Blob]] = [[] for _ in bodies]
     for mark in marks:
-        overlaps = [mark.overlap(body) for body in bodies]
-        most = max(overlaps)
-        rivals = [i for i, overlap in enumerate(overlaps) if overlap == most]
-        owner = min(rivals, key=lambda i: _distance(mark, bodies[i])) if rivals[1:] else rivals[0]
-        owned[owner].append(mark)
+        overlaps = np.minimum(rights, mark.box.right) - np.maximum(lefts, mark.box.x)
+        rivals = np.flatnonzero(overlaps >= overlaps.max() - mark.box.width / 3).tolist()
+        if len(rivals) > 1:
+            rivals.sort(key=lambda i: (_way_to(bodies[i], mark, baseline), -overlaps[i]))
+        owned[rivals[0]].append(mark)
     return [Piece(body, tuple(own)) for body, own in zip(bodies, owned, strict=True)]
 
 
-def _distance(mark: Blob, body: Blob) -> float:
-    return float(np.hypot(*(body.outline - mark.outline.mean(axis=0)).T).min())
+def _way_to(body: Blob, mark: Blob, baseline: Baseline) -> float:
+    """The rows from a mark to a body, going towards the baseline: not to a tail below a dot."""
+    xs, ys = body.outline.T
+    towards = 1 if mark.box.y < baseline.top else -1
+    ways = towards * (ys[xs == int(mark.centre)] - mark.box.y)
+    return float(ways[ways > 0].min()) if (ways > 0).any() else math.inf
 
 
 def _is_disc(blob: Blob) -> bool:
@@ -112,10 +130,10 @@ def _gather_dots(marks: list[Blob], baseline: Baseline) -> list[Blob]:
     pairs = [(a, b) for i, a in enumerate(dots) for b in dots[i + 1 : i + 4]]
     for a, b in sorted(pairs, key=lambda pair: _spacing(*pair)):
         both = [*groups[a], *groups[b]]
-        if _spacing(a, b) > 1.9 * baseline.dot or groups[a] is groups[b]:
+        if _spacing(a, b) > 2.1 * baseline.dot or groups[a] is groups[b]:
             continue
         whole = enclosing(dot.box for dot in both)
-        if sum(count_dots(d, baseline) for d in both) <= 3 and whole.width < 3.1 * baseline.dot:
+        if sum(count_dots(d, baseline) for d in both) <= 3 and whole.width < 3.3 * baseline.dot:
             groups.update(dict.fromkeys(both, both))
     return [united(group) for mark, group in groups.items() if mark is group[0]]
 

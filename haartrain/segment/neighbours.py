@@ -1,6 +1,7 @@
 """The OCR of Yaseen and Hassani: cut the characters out, and name each by its nearest neighbour."""
 
 import random
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import cv2
@@ -9,7 +10,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.errors import InputError
 from detect.script.bidi import logical_order, scan_order
-from detect.script.glyphset import SPACE, GlyphSet
+from detect.script.glyphset import SPACE, GlyphSet, Letter
 from haartrain.samples.fonts import Font
 from haartrain.samples.typeset import settable_words
 from haartrain.segment.page import segment_line, segment_page
@@ -19,6 +20,7 @@ from haartrain.segment.scoring import TrueLine, render_page
 _EMS = (25, 30, 42, 66)  # pixels; small print cuts differently, and that is learnt too
 _LINES_PER_FONT = 24
 _WORDS_PER_LINE = 14
+_VOTERS = 7
 _BODY_GRID = 12
 _MARK_GRID = 6
 
@@ -41,13 +43,25 @@ class NeighbourReader:
         return [self.read_line(line) for line in segment_page(pixels, self._method)]
 
     def read_line(self, line: CutLine) -> str:
-        distances = self._norms - 2 * np.array(list(_describe(line))) @ self._features.T
-        texts = (self._texts[nearest] for nearest in distances.argmin(axis=1))
-        scanned = " ".join(
-            "".join(next(texts) for subword in word for _ in subword) for word in line.words
-        )
+        firsts = {word[0][0].body for word in line.words[1:]}
+        scanned, previous = "", 0.0
+        for piece, features in zip(line.characters, _describe(line), strict=True):
+            text = self._name(features)
+            # Digits have one width, so a thin one leaves a gap that is no space.
+            close = previous - piece.body.centre < line.baseline.ascent
+            in_number = close and text[:1].isdigit() and scanned[-1:].isdigit()
+            scanned += " " * (piece.body in firsts and not in_number) + text
+            previous = piece.body.centre
         ordered = logical_order(scanned, self._glyphset.right_to_left)
         return self._glyphset.normalise("".join(character for _, character in ordered))
+
+    def _name(self, features: Array) -> str:
+        """Near neighbours vote, as a sample may have lost its dots to the letter beside it."""
+        distances = self._norms - 2 * self._features @ features + features @ features
+        votes: dict[str, float] = defaultdict(float)
+        for near in np.argpartition(distances, _VOTERS)[:_VOTERS]:
+            votes[self._texts[near]] += 1 / (distances[near] + 1) ** 2
+        return max(votes, key=votes.__getitem__)
 
     def _samples(self, font: Font, fallbacks: Sequence[Font]) -> Iterator[tuple[str, Array]]:
         glyphset, fonts = self._glyphset, [font, *fallbacks]
@@ -78,12 +92,17 @@ class NeighbourReader:
 
 def _made_up_line(letters: list[str], glyphset: GlyphSet, rng: random.Random) -> str:
     """Alef is frequent in every language of the script, and the line's scale is taken from it."""
-    pool = [*letters, *"ااالل" * 2]
+    plain = [letter for letter in letters if not _is_rare(glyphset.letters[letter])]
+    pool = [*letters, *plain * 3, *"ا" * 20, *"ل" * 8]
     words = ["".join(rng.choices(pool, k=rng.randint(1, 6))) for _ in range(_WORDS_PER_LINE)]
     words.insert(rng.randrange(1, len(words)), "".join(rng.choices(glyphset.digits or "0", k=4)))
     for mark in rng.sample("..،،؛:؟!()«»-", 3):
         words[rng.randrange(len(words))] += mark * (mark in glyphset.symbols)
     return glyphset.normalise(" ".join(words))
+
+
+def _is_rare(letter: Letter) -> bool:
+    return letter.shape == "alef" or (letter.mark == "hamza-above" and not letter.joins_after)
 
 
 def _describe(line: CutLine) -> Iterator[Array]:

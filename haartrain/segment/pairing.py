@@ -19,7 +19,7 @@ from haartrain.segment.pieces import Baseline, CutLine, Piece, Subword, ink_of
 _TALL = {"alef", "lam", "lamalef", "kaf", "keheh", "tah"}
 _LOW = {"beh", "hah", "reh", "seen", "sad", "meem", "noon", "waw", "hamza"}
 _DEEP_AT_END = {"hah", "reh", "seen", "sad", "ain", "qaf", "noon", "waw", "yeh"}
-_LEAST_AGREEING = 0.4  # of a line's sub-words; with fewer, the text is probably another line's
+_LEAST_AGREEING = 0.45  # of a line's sub-words; with fewer, the text is probably another line's
 
 
 class _Spelt(NamedTuple):
@@ -29,15 +29,18 @@ class _Spelt(NamedTuple):
     word: int  # counted from the right
 
 
+_Run = list[tuple[_Spelt, Subword]]
+
+
 def pair_pieces(line: TruthLine, glyphset: GlyphSet, method: str) -> list[AnnotatedLine]:
     """Each run of consecutive words whose pieces agree with their letters, in the crop's pixels."""
     cut = segment_line(line.pixels, method)
     spelt = list(_spelt_subwords(spell(line.text, glyphset)))
     if cut is None or not spelt:
         return []
-    runs: list[list[tuple[_Spelt, Subword]]] = []
-    for word in _agreeing_words(spelt, cut):
-        if runs and runs[-1][-1][0].word + 1 == word[0][0].word:
+    runs: list[_Run] = []
+    for word, follows in _agreeing_words(spelt, cut):
+        if follows:
             runs[-1] += word
         else:
             runs.append(word)
@@ -57,8 +60,11 @@ def _spelt_subwords(signs: list[Sign]) -> Iterator[_Spelt]:
             joined = []
 
 
-def _agreeing_words(spelt: list[_Spelt], cut: CutLine) -> Iterator[list[tuple[_Spelt, Subword]]]:
-    """Sub-words are aligned, not words, because spaces in print and in text often differ."""
+def _agreeing_words(spelt: list[_Spelt], cut: CutLine) -> Iterator[tuple[_Run, bool]]:
+    """Each word, and whether it follows the one before with no text and no ink between.
+
+    Sub-words are aligned, not words, because spaces in print and in text often differ.
+    """
     found = list(cut.subwords)
     edges = {0, *itertools.accumulate(map(len, cut.words))}
     starts = [i == 0 or spelt[i - 1].word != s.word for i, s in enumerate(spelt)]
@@ -67,6 +73,7 @@ def _agreeing_words(spelt: list[_Spelt], cut: CutLine) -> Iterator[list[tuple[_S
     pairs = {i: j for i, j in _align(misfits + 0.5 * spaces_differ) if misfits[i, j] == 0}
     if len(pairs) < _LEAST_AGREEING * max(len(spelt), len(found)):
         return
+    reached = None
     for _, group in itertools.groupby(range(len(spelt)), key=lambda i: spelt[i].word):
         own = list(group)
         first = pairs.get(own[0], -1)
@@ -75,7 +82,8 @@ def _agreeing_words(spelt: list[_Spelt], cut: CutLine) -> Iterator[list[tuple[_S
         opens = first in edges or pairs.get(own[0] - 1) == first - 1
         closes = end in edges or pairs.get(own[-1] + 1) == end
         if whole and opens and closes:
-            yield [(spelt[i], found[pairs[i]]) for i in own]
+            yield [(spelt[i], found[pairs[i]]) for i in own], reached == (own[0], first)
+            reached = own[-1] + 1, end
 
 
 def _misfit(signs: list[Sign], pieces: Subword, baseline: Baseline) -> float:
@@ -124,9 +132,7 @@ def _align(costs: Array) -> Iterator[tuple[int, int]]:
             j -= 1
 
 
-def _annotate(
-    run: list[tuple[_Spelt, Subword]], line: TruthLine, cut: CutLine, glyphset: GlyphSet
-) -> AnnotatedLine | None:
+def _annotate(run: _Run, line: TruthLine, cut: CutLine, glyphset: GlyphSet) -> AnnotatedLine | None:
     glyphs = []
     for (signs, _), pieces in run:
         if split_form(signs[0].form)[1] == OTHER:

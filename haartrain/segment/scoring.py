@@ -127,8 +127,9 @@ def true_characters(glyphs: Sequence[SetGlyph]) -> list[Box]:
 
 def judge(truth: Sequence[Box], found: Sequence[Box], tolerance: float) -> list[bool]:
     pieces: list[list[Box]] = [[] for _ in truth]
+    ends = np.array([(box.x, box.right) for box in truth])
     for box in found:
-        pieces[min(range(len(truth)), key=lambda i: sum(_offsets(truth[i], box)[:2]))].append(box)
+        pieces[np.abs(ends - (box.x, box.right)).sum(axis=1).argmin()].append(box)
     return [
         len(own) == 1 and max(_offsets(true, own[0])[:2]) <= tolerance
         for true, own in zip(truth, pieces, strict=True)
