@@ -25,6 +25,7 @@ class Style:
     word_space: float = 1.0  # times the font's own space
     tracking: float = 0.0  # ems added wherever two glyphs do not join
     raised: frozenset[int] = frozenset()  # characters set small and high, as footnote numbers are
+    own_symbols: bool = True  # False takes Latin letters and digits from the later fonts first
 
 
 class SetGlyph(NamedTuple):
@@ -90,6 +91,9 @@ def _place(
 ) -> list[_Stamp]:
     levels = bidi.levels(text, glyphset.right_to_left)
     chosen = {c: font_for(c, fonts, glyphset) or fonts[0] for c in set(text)}
+    if not style.own_symbols:
+        lent = [c for c in chosen if c.isascii() and c.isalnum()]
+        chosen |= {c: font_for(c, fonts[1:], glyphset) or chosen[c] for c in lent}
     order = [index for index, _ in reversed(bidi.scan_order(text, glyphset.right_to_left))]
     open_on_left = {s.start for s in signs if split_form(s.form)[1] not in ("start", "middle")}
     stamps = []

@@ -1,0 +1,34 @@
+"""A cascade: boosted trees whose running sum is a log-odds, tested after each stage."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from detect.arrays import Array
+
+DEPTH = 4
+NODES = 2**DEPTH - 1
+UNIT = 32  # scores are integers: this many to one unit of log-odds
+REJECTED = -32768
+
+
+def mark_cascade(mark: str) -> str:
+    return f"mark-{mark}"
+
+
+def vowel_cascade(vowel: str) -> str:
+    return f"vowel-{vowel}"
+
+
+@dataclass(frozen=True)
+class Cascade:
+    """Full trees, breadth first. A window goes right where its bin exceeds the threshold."""
+
+    bias: int = 0
+    features: Array = field(default_factory=lambda: np.zeros((0, NODES), np.uint16))
+    thresholds: Array = field(default_factory=lambda: np.zeros((0, NODES), np.uint8))
+    leaves: Array = field(default_factory=lambda: np.zeros((0, NODES + 1), np.int8))
+    stages: tuple[tuple[int, int], ...] = ()  # after so many trees, a sum below this is rejected
+
+    def __len__(self) -> int:
+        return len(self.features)

@@ -1,0 +1,242 @@
+"""A model: the cascades, and all that the merge needs to turn their hits into text.
+
+On disk it is a folder with `model.json` and the NumPy archives that this names.
+"""
+
+import hashlib
+import io
+import json
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from detect.arrays import Array
+from detect.cascade.cascade import NODES, Cascade
+from detect.cascade.pool import OFFSETS, Pool
+from detect.errors import ModelError, UsageError
+from detect.files import data_folder, write_atomic
+from detect.script.characters import CharacterModel
+from detect.script.glyphset import GlyphSet
+
+FORMAT = "haartrain-model"
+VERSION = 1
+MANIFEST = "model.json"
+GAPS = 64  # distances between neighbours that have a cost of their own
+GAP_STEPS = 8  # gap costs are bytes: this many to one nat
+_ARCHIVE = re.compile(r"[a-z0-9_-]+-[0-9a-f]{12}\.npz")
+_DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError, re.error)
+
+
+class Weights(NamedTuple):
+    """What the merge multiplies or adds, beside each hit's log-odds."""
+
+    bonus: float = 3.5  # for each glyph
+    mark: float = 1.0
+    gap: float = 1.0
+    language: float = 0.5
+    broken_join: float = 5.0
+    space: float = 0.7
+    space_bonus: float = 1.0
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """How wide forms are, and how far apart. The last row and column are for any other form."""
+
+    forms: tuple[str, ...]
+    widths: Array
+    costs: Array  # uint8, by the right form, the left form and the distance of their centres
+
+    def indices(self, forms: list[str]) -> Array:
+        known = {form: index for index, form in enumerate(self.forms)}
+        return np.array([known.get(form, len(known)) for form in forms], np.int64)
+
+
+@dataclass(frozen=True)
+class Language:
+    """The character model stays packed until a page in this language is read."""
+
+    glyphset: GlyphSet
+    alphabet: str
+    archive: bytes
+
+    @cached_property
+    def characters(self) -> CharacterModel:
+        planes = np.load(io.BytesIO(self.archive))["steps"]
+        steps = np.ascontiguousarray(planes.T).view("<u8").ravel()
+        costs = steps & np.uint64(0xFFFF)
+        return CharacterModel(self.alphabet, np.cumsum(steps - costs) + costs)
+
+    def __reduce__(self) -> tuple:
+        return Language, (self.glyphset, self.alphabet, self.archive)
+
+
+def pack_language(glyphset: GlyphSet, characters: CharacterModel) -> Language:
+    """Differences of the sorted n-grams, byte plane by byte plane, deflate to a third."""
+    costs = characters.entries & np.uint64(0xFFFF)
+    steps = np.diff(characters.entries - costs, prepend=np.uint64(0)) + costs
+    planes = np.ascontiguousarray(steps.astype("<u8").view(np.uint8).reshape(-1, 8).T)
+    return Language(glyphset, characters.alphabet, pack_arrays({"steps": planes}))
+
+
+@dataclass(frozen=True)
+class Model:
+    pool: Pool
+    cascades: dict[str, Cascade]
+    spacing: Spacing
+    languages: dict[str, Language]
+    weights: Weights = Weights()
+    calibration: dict[str, list[float]] = field(default_factory=dict)
+
+    def glyphset(self, language: str) -> GlyphSet:
+        if language not in self.languages:
+            raise UsageError(
+                f"the model has no language {language!r}; it reads {', '.join(self.languages)}"
+            )
+        return self.languages[language].glyphset
+
+
+def pack_arrays(arrays: dict[str, Array]) -> bytes:
+    """Like `np.savez_compressed`, but without dates, so equal models are equal files."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, array in arrays.items():
+            content = io.BytesIO()
+            np.save(content, array, allow_pickle=False)
+            archive.writestr(
+                zipfile.ZipInfo(f"{name}.npy"), content.getvalue(), zipfile.ZIP_DEFLATED
+            )
+    return packed.getvalue()
+
+
+def save_model(model: Model, folder: Path) -> None:
+    """The manifest is replaced last, so a kill leaves the old model or the new one."""
+
+    def store(stem: str, content: bytes) -> str:
+        name = f"{stem}-{_digest(content)}.npz"
+        write_atomic(folder / name, content)
+        return name
+
+    cascades = [Cascade(), *model.cascades.values()]
+    arrays = {
+        "pool": model.pool.table,
+        "features": np.concatenate([cascade.features for cascade in cascades]),
+        "thresholds": np.concatenate([cascade.thresholds for cascade in cascades]),
+        "leaves": np.concatenate([cascade.leaves for cascade in cascades]),
+        "widths": model.spacing.widths,
+        "gap_costs": model.spacing.costs,
+    }
+    manifest: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION,
+        "arrays": store("cascades", pack_arrays(arrays)),
+        "weights": model.weights._asdict(),
+        "calibration": model.calibration,
+        "spacing": model.spacing.forms,
+        "cascades": {
+            name: {"trees": len(cascade), "bias": cascade.bias, "stages": cascade.stages}
+            for name, cascade in model.cascades.items()
+        },
+        "languages": {
+            code: {
+                "characters": store(code, language.archive),
+                "alphabet": language.alphabet,
+                "glyphset": language.glyphset.table,
+            }
+            for code, language in model.languages.items()
+        },
+    }
+    write_atomic(folder / MANIFEST, json.dumps(manifest, ensure_ascii=False) + "\n")
+    current = {
+        manifest["arrays"],
+        *(entry["characters"] for entry in manifest["languages"].values()),
+    }
+    for path in folder.glob("*.npz"):
+        if _ARCHIVE.fullmatch(path.name) and path.name not in current:
+            path.unlink()
+
+
+def load_model(folder: Path | None = None) -> Model:
+    """The model in a folder, or the shipped one."""
+    folder = Path(folder or data_folder("cascades"))
+    path = folder / MANIFEST
+    try:
+        manifest = json.loads(path.read_bytes())
+        if manifest["format"] != FORMAT:
+            raise ValueError(f"its format is {manifest['format']!r}")
+        if manifest["version"] > VERSION:
+            raise ModelError(
+                f"{path}: model version {manifest['version']} is newer than this program, which"
+                f" reads up to {VERSION}; upgrade haartrain"
+            )
+        return _unpack(manifest, folder)
+    except OSError as error:
+        raise ModelError(f"{error.filename}: cannot read the model: {error.strerror}") from None
+    except (*_DAMAGE, OverflowError, zipfile.BadZipFile, zlib.error) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise ModelError(f"{path}: the model is damaged: {cause}") from None
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
+
+
+def _read_archive(folder: Path, name: str) -> bytes:
+    if not _ARCHIVE.fullmatch(name):
+        raise ValueError(f"{name!r} is not the name of an archive")
+    content = (folder / name).read_bytes()
+    if not name.endswith(f"{_digest(content)}.npz"):
+        raise ModelError(f"{folder / name}: the model is damaged: this file's checksum is wrong")
+    return content
+
+
+def _unpack(manifest: dict[str, Any], folder: Path) -> Model:
+    """The kernels check no bounds, so everything that they index by is checked here."""
+    archive = np.load(io.BytesIO(_read_archive(folder, manifest["arrays"])))
+    total = sum(entry["trees"] for entry in manifest["cascades"].values())
+    forms = len(manifest["spacing"]) + 1
+
+    def array(name: str, kind: type, *shape: int) -> Array:
+        found = archive[name]
+        if found.dtype != kind or found.shape != tuple(n if n >= 0 else len(found) for n in shape):
+            raise ValueError(f"the array {name} has the wrong type or size")
+        return np.ascontiguousarray(found)
+
+    pool = Pool(array("pool", np.int32, -1, 13))
+    features = array("features", np.uint16, total, NODES)
+    thresholds = array("thresholds", np.uint8, total, NODES)
+    leaves = array("leaves", np.int8, total, NODES + 1)
+    if not pool.fits_window() or features.max(initial=0) >= len(pool) * OFFSETS:
+        raise ValueError("a feature lies outside the window")
+    cascades, start = {}, 0
+    for name, entry in manifest["cascades"].items():
+        stages = tuple((int(end), int(np.int16(least))) for end, least in entry["stages"])
+        ends = [0, *(end for end, _ in stages), entry["trees"]]
+        if ends != sorted(ends) or not re.fullmatch(r"[a-z0-9][a-z0-9_.-]*", name):
+            raise ValueError(f"the cascade {name!r} is malformed")
+        own = slice(start, start + entry["trees"])
+        bias = int(np.int16(entry["bias"]))
+        cascades[name] = Cascade(bias, features[own], thresholds[own], leaves[own], stages)
+        start = own.stop
+    spacing = Spacing(
+        tuple(manifest["spacing"]),
+        array("widths", np.float32, forms),
+        array("gap_costs", np.uint8, forms, forms, GAPS),
+    )
+    languages = {
+        code: Language(
+            GlyphSet(entry["glyphset"]),
+            entry["alphabet"],
+            _read_archive(folder, entry["characters"]),
+        )
+        for code, entry in manifest["languages"].items()
+    }
+    weights = Weights(**{name: float(value) for name, value in manifest["weights"].items()})
+    calibration = {name: list(map(float, row)) for name, row in manifest["calibration"].items()}
+    return Model(pool, cascades, spacing, languages, weights, calibration)

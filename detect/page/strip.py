@@ -1,0 +1,58 @@
+"""Strips: text lines straightened and scaled to one height, so a scan has one row and one scale."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from detect.arrays import Array, Grey
+from detect.page.strip_geometry import LineInk
+
+HEIGHT = 48
+BASELINE = 30
+WINDOW = 56  # the width that every cascade sees
+MARGIN = WINDOW // 2 + 2
+PAPER = 255
+_LONGEST = 30_000
+
+
+@dataclass(frozen=True)
+class Strip:
+    """Dark on light, with blank margins. The top row is blank: it is what features compare with."""
+
+    pixels: Grey
+    line: LineInk
+    x_unit: float  # pixels of the line's ink to one of the strip
+
+    def to_image(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Points of the strip, in the image of the line."""
+        line = self.line
+        across = (x - MARGIN) * self.x_unit
+        down = line.baseline_at(across) + (y - BASELINE) * line.unit
+        return across * line.shrink[0] + line.origin[0], down * line.shrink[1] + line.origin[1]
+
+    def from_image(self, x: Array) -> Array:
+        return (x - self.line.origin[0]) / self.line.shrink[0] / self.x_unit + MARGIN
+
+
+def cut_strip(line: LineInk, stretch: float = 1.0, slant: float = 0.0) -> Strip:
+    """`stretch` widens the text, and `slant` leans it about the baseline."""
+    height, width = line.ink.shape
+    size = (
+        int(np.clip(round(width * stretch / line.unit), 1, _LONGEST)),
+        int(np.clip(round(height / line.unit), 1, _LONGEST)),
+    )
+    method = cv2.INTER_AREA if line.unit > 1 else cv2.INTER_CUBIC
+    small = cv2.resize(line.ink, size, interpolation=method)
+    x_unit, y_unit = width / size[0], height / size[1]
+    across = np.arange(-MARGIN, size[0] + MARGIN, dtype=np.float32)
+    down = np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - BASELINE
+    baseline = (line.baseline_at((across + 0.5) * x_unit) / y_unit - 0.5).astype(np.float32)
+    ink = cv2.remap(
+        small,
+        across + down * np.float32(slant),
+        baseline + down * np.float32(line.unit / y_unit),
+        cv2.INTER_LINEAR,
+    )
+    ink[0] = 0
+    return Strip(cv2.bitwise_not(ink), line, x_unit)

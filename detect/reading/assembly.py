@@ -1,0 +1,90 @@
+"""From the merge's path, in scan order, to a line of words in logical order."""
+
+import itertools
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from detect.arrays import Array
+from detect.reading import merge
+from detect.reading.confidence import confidence, word_cues
+from detect.reading.result import Box, Glyph, Line, Word, enclosing
+from detect.script.bidi import logical_order
+from detect.script.characters import EASTERN_DIGITS
+from detect.script.glyphset import HALF_SPACE, GlyphSet, Reading, split_form
+
+_ANY_EASTERN = frozenset("".join(EASTERN_DIGITS))
+_FATHATAN = "\u064b"
+
+
+def assemble(
+    readings: Sequence[Reading],
+    separators: Sequence[int],
+    boxes: Sequence[Box],
+    confidences: Array,
+    baseline: tuple[tuple[int, int], ...],
+    glyphset: GlyphSet,
+    calibration: dict[str, list[float]],
+    vowels: Sequence[str] = (),
+) -> Line:
+    """Each sequence has one entry for each glyph, from right to left; there is at least one."""
+    texts = _settle_digits([reading.text for reading in readings], separators, glyphset)
+    scanned, owners = [], []
+    for index, text in enumerate(texts):
+        if separators[index] == merge.WORD_SPACE:
+            scanned.append(" ")
+            owners.append(-1)
+        scanned.append(text[0])
+        owners.append(index)
+    glyphs, starts = [], [0]
+    chances = confidences.tolist()
+    for place, character in logical_order("".join(scanned), glyphset.right_to_left):
+        index = owners[place]
+        if index < 0:
+            starts.append(len(glyphs))
+            continue
+        text = character + texts[index][1:]
+        if vowels and vowels[index]:
+            text = _vowelled(text, vowels[index])
+        if index + 1 < len(texts) and separators[index + 1] == merge.HALF_SPACE:
+            text += HALF_SPACE
+        glyphs.append(Glyph(text, *split_form(readings[index].form), boxes[index], chances[index]))
+    starts = sorted(set(starts) - {len(glyphs)})
+    cues = word_cues(np.array([glyph.confidence for glyph in glyphs]), np.array(starts))
+    words = tuple(
+        Word(tuple(glyphs[start:end]), enclosing(g.box for g in glyphs[start:end]), chance)
+        for (start, end), chance in zip(
+            itertools.pairwise([*starts, len(glyphs)]),
+            confidence(cues, calibration, "word").tolist(),
+            strict=True,
+        )
+    )
+    return Line(words, enclosing(word.box for word in words), baseline, float(confidences.mean()))
+
+
+def _vowelled(text: str, vowels: str) -> str:
+    """On lam-alef, tanwin is typed after the alef, and the other marks after the lam."""
+    last = _FATHATAN if len(text) > 1 and _FATHATAN in vowels else ""
+    return unicodedata.normalize("NFC", text[0] + vowels.replace(last, "") + text[1:] + last)
+
+
+def _settle_digits(texts: list[str], separators: Sequence[int], glyphset: GlyphSet) -> list[str]:
+    """Arabic-Indic and Persian digits differ in print only in 4, 5 and 6.
+
+    Those decide for their number, else for the line; without any, the language does.
+    """
+    if _ANY_EASTERN.isdisjoint(texts) or not _ANY_EASTERN.issubset(glyphset.symbols):
+        return texts
+
+    def family(digits: list[str], otherwise: str) -> str:
+        arabic, persian = (sum(d in family[4:7] for d in digits) for family in EASTERN_DIGITS)
+        return otherwise if arabic == persian else EASTERN_DIGITS[persian > arabic]
+
+    of_line = family(texts, glyphset.digits or EASTERN_DIGITS[0])
+    starts = [i for i, separator in enumerate(separators) if separator or not i]
+    settled = []
+    for start, end in itertools.pairwise([*starts, len(texts)]):
+        own = family(texts[start:end], of_line)
+        settled += [own[int(text)] if text in _ANY_EASTERN else text for text in texts[start:end]]
+    return settled

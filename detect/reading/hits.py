@@ -1,0 +1,127 @@
+"""From cascade scores to the candidates that the merge chooses among."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from detect.arrays import Array
+from detect.cascade.cascade import UNIT
+from detect.kernels import kernel
+from detect.reading.lexicon import MARK, Lexicon
+
+WEAKEST_HIT = -6.0  # log-odds
+_WEAKEST_CANDIDATE = -9.0
+_WEAKEST_MARK = -10.0
+_APART = 2  # a hit is the highest score within this many columns
+
+
+class Hits(NamedTuple):
+    """Local maxima of the forms' scores, from right to left."""
+
+    x: Array
+    form: Array  # an index into `Lexicon.forms`
+    score: Array  # log-odds
+
+
+class Candidates(NamedTuple):
+    """Each hit once for each mark that it may carry, from right to left."""
+
+    x: Array  # int64, in strip pixels
+    reading: Array  # int64, an index into `Lexicon.readings`
+    score: Array  # float64, the form's log-odds
+    mark: Array  # float64, the log-probability of the mark
+
+
+def find_hits(scores: Array) -> Hits:
+    found = _find_hits(scores)
+    found = found[np.argsort(-found[:, 0], kind="stable")]
+    return Hits(found[:, 0].copy(), found[:, 1].copy(), found[:, 2] / (4 * UNIT))
+
+
+def marks_wanted(hits: Hits, lexicon: Lexicon, width: int) -> Array:
+    """For each mark and column, whether a hit there may carry that mark or another."""
+    wanted = np.zeros((len(lexicon.marks), width), np.bool_)
+    _want_marks(hits.x, hits.form, lexicon.table, lexicon.first_readings, wanted)
+    return wanted
+
+
+def count_dots(hits: Hits, mark_scores: Array, lexicon: Lexicon) -> Candidates:
+    """Share each hit among the marks that its form may carry."""
+    table, first = lexicon.table, lexicon.first_readings
+    most = int(np.diff(first)[hits.form].sum())
+    hit, reading, mark = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    count = _count_dots(*hits, mark_scores, table, first, hit, reading, mark)
+    return Candidates(hits.x[hit[:count]], reading[:count], hits.score[hit[:count]], mark[:count])
+
+
+@kernel
+def smoothed(scores: Array, x: int) -> int:
+    """Four times the score, averaged with its neighbours, which makes it steadier."""
+    least = scores[x] - 3 * UNIT
+    return 2 * scores[x] + max(scores[x - 1], least) + max(scores[x + 1], least)
+
+
+@kernel
+def _find_hits(scores: Array) -> Array:
+    found = np.empty((scores.size // (_APART + 1) + len(scores), 3), np.int32)
+    count = 0
+    weakest = np.int16(WEAKEST_HIT * UNIT)
+    for form in range(len(scores)):
+        row = scores[form]
+        for start in range(0, len(row), 32):
+            block = row[start : start + 32]
+            any_strong = False
+            for i in range(len(block)):
+                any_strong |= block[i] > weakest
+            if not any_strong:
+                continue
+            for x in range(max(start, _APART + 1), min(start + 32, len(row) - _APART - 1)):
+                if row[x] <= weakest:
+                    continue
+                own, highest = smoothed(row, x), True
+                for step in range(1, _APART + 1):
+                    highest &= own > smoothed(row, x - step) and own >= smoothed(row, x + step)
+                if highest:
+                    found[count, 0], found[count, 1], found[count, 2] = x, form, own
+                    count += 1
+    return found[:count].astype(np.int64)
+
+
+@kernel
+def _want_marks(xs: Array, forms: Array, table: Array, first: Array, wanted: Array) -> None:
+    for hit in range(len(xs)):
+        start, end = first[forms[hit]], first[forms[hit] + 1]
+        for reading in range(start, end if end - start > 1 else start):
+            if table[reading, MARK] >= 0:
+                wanted[table[reading, MARK], xs[hit] - 1 : xs[hit] + 2] = True
+
+
+@kernel
+def _count_dots(
+    xs: Array,
+    forms: Array,
+    scores: Array,
+    mark_scores: Array,
+    table: Array,
+    first: Array,
+    hits: Array,
+    readings: Array,
+    marks: Array,
+) -> int:
+    count = 0
+    chances = np.empty(len(table))
+    for hit in range(len(xs)):
+        start, end = first[forms[hit]], first[forms[hit] + 1]
+        total = 0.0
+        for reading in range(start, end):
+            odds = _WEAKEST_MARK
+            if table[reading, MARK] >= 0:
+                odds = max(odds, smoothed(mark_scores[table[reading, MARK]], xs[hit]) / (4 * UNIT))
+            chances[reading] = 1 / (1 + np.exp(-odds))
+            total += chances[reading]
+        for reading in range(start, end):
+            mark = np.log(chances[reading] / total)
+            if min(scores[hit], 0) + mark > _WEAKEST_CANDIDATE:
+                hits[count], readings[count], marks[count] = hit, reading, mark
+                count += 1
+    return count

@@ -1,0 +1,67 @@
+"""A language's readings as arrays: what each form can be, with which mark, and how it joins."""
+
+import numpy as np
+
+from detect.arrays import Array
+from detect.cascade.cascade import mark_cascade
+from detect.cascade.model import Model
+from detect.script.characters import simplify
+from detect.script.glyphset import HALF_SPACE, SPACE, GlyphSet, Reading, split_form
+
+# The columns of `Lexicon.table`.
+FORM, SPACING, MARK, TEXT, FIRST_SYMBOL, SECOND_SYMBOL, JOINS_BEFORE, JOINS_AFTER = range(8)
+WOULD_JOIN_BEFORE, WOULD_JOIN_AFTER = 8, 9
+
+
+def marks_by_form(glyphsets: list[GlyphSet]) -> dict[str, list[str]]:
+    marks: dict[str, dict[str, None]] = {}
+    for glyphset in glyphsets:
+        for form, mark, _ in glyphset.readings:
+            marks.setdefault(form, {})[mark] = None
+    return {form: list(found) for form, found in marks.items()}
+
+
+class Lexicon:
+    """`forms` defaults to those of the language that the model has cascades for."""
+
+    def __init__(self, model: Model, language: str, forms: list[str] | None = None) -> None:
+        self.glyphset = glyphset = model.glyphset(language)
+        self.characters = model.languages[language].characters
+        self.spacing = model.spacing
+        self.weights = model.weights
+        known = model.cascades if forms is None else forms
+        self.forms = [form for form in glyphset.forms if form in known and form != SPACE]
+        self.marks = [mark for mark in glyphset.marks if mark_cascade(mark) in model.cascades]
+        place = {form: index for index, form in enumerate(self.forms)}
+        self.readings: list[Reading] = sorted(
+            (reading for reading in glyphset.readings if reading.form in place),
+            key=lambda reading: place[reading.form],
+        )
+        self.table = self._tabulate(place)
+        self.first_readings = np.searchsorted(self.table[:, FORM], np.arange(len(place) + 1))
+        self.widths = model.spacing.widths[self.table[:, SPACING]]
+        space, half_space = self.characters.symbols(" " + HALF_SPACE)
+        self.separators = np.array([0, space, half_space * glyphset.half_space])
+
+    def _tabulate(self, place: dict[str, int]) -> Array:
+        simpler = simplify(self.glyphset)
+        texts = {reading.text: index for index, reading in enumerate(self.readings)}
+        spacing = self.spacing.indices([reading.form for reading in self.readings])
+        rows = []
+        for (form, mark, text), spaced in zip(self.readings, spacing.tolist(), strict=True):
+            position = split_form(form)[1]
+            letter = self.glyphset.letters.get(text)
+            rows.append(
+                [
+                    place[form],
+                    spaced,
+                    self.marks.index(mark) if mark in self.marks else -1,
+                    texts[text],
+                    *[*self.characters.symbols(text.translate(simpler)), 0][:2],
+                    position in ("middle", "end"),
+                    position in ("start", "middle"),
+                    bool(letter and letter.joins_before),
+                    bool(letter and letter.joins_after),
+                ]
+            )
+        return np.array(rows, np.int64).reshape(-1, 10)

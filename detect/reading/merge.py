@@ -1,0 +1,252 @@
+"""The merge: the best sequence of candidates along a line, from right to left.
+
+A path sums its hits' log-odds, their marks, the plausibility of each distance and join, the
+evidence for or against a space, and the character model. The paths that the search kept form a
+lattice, whose posteriors say how sure each step is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from detect.arrays import Array
+from detect.cascade.model import GAP_STEPS, GAPS, Weights
+from detect.kernels import kernel
+from detect.reading.hits import Candidates
+from detect.reading.lexicon import (
+    FIRST_SYMBOL,
+    JOINS_AFTER,
+    JOINS_BEFORE,
+    SECOND_SYMBOL,
+    SPACING,
+    TEXT,
+    WOULD_JOIN_AFTER,
+    WOULD_JOIN_BEFORE,
+    Lexicon,
+)
+from detect.script.characters import follow
+
+NOTHING, WORD_SPACE, HALF_SPACE = range(3)  # what stands before a glyph
+_KEPT = 4  # contexts of the character model for each candidate
+_BEAM = 7.0  # among the paths that end in one candidate
+_HOPELESS = 12.0  # behind the best path that ends further right
+_LOOK_BACK = 90
+_EDGES = 24  # into one candidate
+_SAME_PLACE = 5
+_TEMPERATURE = 1.6
+
+
+class BestPath(NamedTuple):
+    """One entry for each chosen glyph, from right to left."""
+
+    candidate: Array
+    separator: Array
+    gap_cost: Array
+    language_cost: Array
+    glyph_posterior: Array  # that this character stands about here
+    link_posterior: Array  # and follows the one before it, with this separator
+
+
+class _Lattice(NamedTuple):
+    """Node 0 is the line's start; candidate i has the nodes from `(i + 1) * _KEPT`."""
+
+    best: Array  # for each node, its best path's score
+    entered: Array  # and that path's last edge
+    edges: Array  # from, to, separator
+    values: Array  # score, gap cost, language cost
+
+
+def merge(candidates: Candidates, spaces: Array, lexicon: Lexicon) -> BestPath:
+    """`spaces` holds, for each column, the log-odds that a word space is centred there."""
+    size = len(candidates.x) + 1
+    lattice = _Lattice(
+        np.full(size * _KEPT, -np.inf),
+        np.zeros(size * _KEPT, np.int64),
+        np.empty((size * _EDGES, 3), np.int64),
+        np.empty((size * _EDGES, 3)),
+    )
+    weights = lexicon.weights
+    own = candidates.score + weights.mark * candidates.mark + weights.bonus
+    rows = lexicon.table[candidates.reading]
+    ending = np.full(size * _KEPT, -np.inf)
+    count = _search(
+        candidates.x,
+        own,
+        rows,
+        lexicon.widths[candidates.reading],
+        spaces,
+        lexicon.spacing.costs,
+        lexicon.characters.table,
+        lexicon.separators,
+        weights,
+        lattice,
+        ending,
+    )
+    steps = []
+    node = int(np.argmax(lattice.best + ending))
+    while node:
+        steps.append(lattice.entered[node])
+        node = lattice.edges[steps[-1], 0]
+    edges, values = lattice.edges[steps[::-1]], lattice.values[steps[::-1]]
+    chosen, separators = edges[:, 1] // _KEPT - 1, edges[:, 2].copy()
+    posteriors = _posteriors(
+        lattice.edges[:count], lattice.values, ending, candidates.x, rows, chosen, separators
+    )
+    return BestPath(chosen, separators, values[:, 1], values[:, 2], *posteriors)
+
+
+@kernel
+def _search(
+    xs: Array,
+    own: Array,
+    rows: Array,
+    widths: Array,
+    spaces: Array,
+    gap_costs: Array,
+    grams: Array,
+    separators: Array,
+    weights: Weights,
+    lattice: _Lattice,
+    ending: Array,
+) -> int:
+    best, entered, edges, values = lattice
+    contexts = np.zeros(len(best), np.int64)
+    best[0], contexts[0] = 0.0, follow(grams, np.int64(0), separators[WORD_SPACE])[1]
+    ending[0] = 0.0
+    tops = np.full(len(xs) + 1, -np.inf)  # by candidate + 1, like `leader`
+    tops[0] = 0.0
+    offers, offered = np.empty((_EDGES, 3), np.int64), np.empty((_EDGES, 4))
+    count = far = leader = 0
+    for new in range(len(xs)):
+        # Beyond the look-back, only the best path so far can still be continued.
+        while far < new and xs[far] - xs[new] > _LOOK_BACK:
+            far += 1
+            leader = far if tops[far] > tops[leader] else leader
+        top = tops[leader]
+        for old in range(far, new):
+            if xs[old] - xs[new] > (widths[old] + widths[new]) / 2:
+                top = max(top, tops[old + 1])
+        floor, made = top - _HOPELESS - own[new] - 4, 0
+        row = rows[new]
+        space, column = -np.inf, xs[new] + 1
+        for step in range(new - far + 1):
+            old = new - 1 - step if step < new - far else leader - 1
+            if tops[old + 1] < floor or (old >= 0 and xs[old] == xs[new]):
+                continue
+            while old >= 0 and column < xs[old]:
+                space = max(space, spaces[column])
+                column += 1
+            for separator in range(3):
+                gain, gap_cost = -weights.broken_join * row[JOINS_BEFORE], 0.0
+                if old >= 0:
+                    gap = xs[old] - xs[new]
+                    gap_cost = gap_costs[rows[old, SPACING], row[SPACING], min(gap, GAPS - 1)]
+                    gap_cost /= GAP_STEPS
+                    gain = -weights.broken_join * _broken_joins(rows[old], row, separator)
+                    if separator == WORD_SPACE:
+                        gap_cost = gap_cost if gap < (widths[old] + widths[new]) / 2 else 0.0
+                        gain += weights.space * space + weights.space_bonus
+                    gain -= weights.gap * gap_cost
+                if separator and (old < 0 or not separators[separator]):
+                    continue
+                for node in range((old + 1) * _KEPT, (old + 2) * _KEPT):
+                    if best[node] + gain < floor:
+                        break
+                    cost, context = 0.0, contexts[node]
+                    for symbol in (separators[separator], row[FIRST_SYMBOL], row[SECOND_SYMBOL]):
+                        if symbol:
+                            more, context = follow(grams, context, symbol)
+                            cost += more
+                    value = gain - weights.language * cost
+                    if best[node] + value < floor:
+                        continue
+                    floor = max(floor, best[node] + value - _BEAM)
+                    slot = made if made < _EDGES else _lowest(offered)
+                    if made < _EDGES or best[node] + value > offered[slot, 3]:
+                        offers[slot, 0], offers[slot, 1], offers[slot, 2] = node, context, separator
+                        offered[slot, 0], offered[slot, 3] = value + own[new], best[node] + value
+                        offered[slot, 1], offered[slot, 2] = gap_cost, cost
+                        made = min(made + 1, _EDGES)
+        # Take the offers best first, so that a candidate's nodes are in order of score.
+        for _ in range(made):
+            slot = 0
+            for other in range(made):
+                slot = other if offered[other, 3] > offered[slot, 3] else slot
+            if offered[slot, 3] < floor:
+                break
+            for node in range((new + 1) * _KEPT, (new + 2) * _KEPT):
+                if best[node] == -np.inf:
+                    best[node], contexts[node] = offered[slot, 3] + own[new], offers[slot, 1]
+                    entered[node] = count
+                    last = follow(grams, contexts[node], separators[WORD_SPACE])[0]
+                    ending[node] = -weights.language * last - weights.broken_join * row[JOINS_AFTER]
+                if contexts[node] == offers[slot, 1]:
+                    edges[count, 0], edges[count, 1] = offers[slot, 0], node
+                    edges[count, 2] = offers[slot, 2]
+                    for part in range(3):
+                        values[count, part] = offered[slot, part]
+                    count += 1
+                    break
+            offered[slot, 3] = -np.inf
+        tops[new + 1] = best[(new + 1) * _KEPT]
+    return count
+
+
+@kernel
+def _lowest(offered: Array) -> int:
+    lowest = 0
+    for slot in range(len(offered)):
+        lowest = slot if offered[slot, 3] < offered[lowest, 3] else lowest
+    return lowest
+
+
+@kernel
+def _broken_joins(right: Array, left: Array, separator: int) -> float:
+    """How badly two neighbours' forms disagree with the text that they would spell."""
+    would_join = right[WOULD_JOIN_AFTER] and left[WOULD_JOIN_BEFORE]
+    if separator == HALF_SPACE and not would_join:
+        return 1e6
+    joined = would_join and separator == NOTHING
+    wrong = (right[JOINS_AFTER] != joined) + (left[JOINS_BEFORE] != joined)
+    return 1.5 if wrong == 2 else float(wrong)
+
+
+@kernel
+def _posteriors(
+    edges: Array,
+    values: Array,
+    ending: Array,
+    xs: Array,
+    rows: Array,
+    chosen: Array,
+    separators: Array,
+) -> tuple[Array, Array]:
+    forward, backward = np.full(len(ending), -np.inf), ending / _TEMPERATURE
+    forward[0] = 0.0
+    for i in range(len(edges)):
+        arriving = forward[edges[i, 0]] + values[i, 0] / _TEMPERATURE
+        forward[edges[i, 1]] = np.logaddexp(forward[edges[i, 1]], arriving)
+    for i in range(len(edges) - 1, -1, -1):
+        leaving = backward[edges[i, 1]] + values[i, 0] / _TEMPERATURE
+        backward[edges[i, 0]] = np.logaddexp(backward[edges[i, 0]], leaving)
+    twins = np.full(len(xs) + 1, -2)  # the chosen glyph that each candidate would stand in for
+    twins[0] = -1
+    for glyph in range(len(chosen)):
+        for step in (-1, 1):
+            other = chosen[glyph]
+            while 0 <= other < len(xs) and abs(xs[other] - xs[chosen[glyph]]) <= _SAME_PLACE:
+                if rows[other, TEXT] == rows[chosen[glyph], TEXT]:
+                    twins[other + 1] = glyph
+                other += step
+    for glyph in range(len(chosen)):
+        twins[chosen[glyph] + 1] = glyph
+    glyphs, links = np.zeros(len(chosen)), np.zeros(len(chosen))
+    for i in range(len(edges)):
+        glyph = twins[edges[i, 1] // _KEPT]
+        if glyph >= 0:
+            through = forward[edges[i, 0]] + values[i, 0] / _TEMPERATURE + backward[edges[i, 1]]
+            chance = np.exp(through - backward[0])
+            glyphs[glyph] += chance
+            if twins[edges[i, 0] // _KEPT] == glyph - 1 and edges[i, 2] == separators[glyph]:
+                links[glyph] += chance
+    return glyphs, links

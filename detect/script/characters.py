@@ -1,0 +1,81 @@
+"""The character model: how likely each character is after the five before it, in scan order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from detect.arrays import Array
+from detect.kernels import kernel
+from detect.script.glyphset import HALF_SPACE, GlyphSet
+
+ORDER = 6
+STEPS = 16  # costs are bytes: this many to one nat
+EASTERN_DIGITS = "٠١٢٣٤٥٦٧٨٩", "۰۱۲۳۴۵۶۷۸۹"
+_DIGITS = "0123456789", "".join(EASTERN_DIGITS)
+
+
+def simplify(glyphset: GlyphSet) -> dict[int, str | None]:
+    """For `str.translate`: drops what the model should leave to the cascades to decide."""
+    table: dict[int, str | None] = {ord(d): family[0] for family in _DIGITS for d in family}
+    table |= {ord(text): letter.like for text, letter in glyphset.letters.items() if len(text) == 1}
+    return table | dict.fromkeys(map(ord, glyphset.vowels))
+
+
+def alphabet_of(glyphset: GlyphSet) -> str:
+    texts = " " + HALF_SPACE + "".join(reading.text for reading in glyphset.readings)
+    return "".join(dict.fromkeys(texts.translate(simplify(glyphset))))[:254]
+
+
+@dataclass(frozen=True)
+class CharacterModel:
+    """A back-off n-gram model. A symbol is 1 + its place in `alphabet`, or 255 if it has none.
+
+    Each entry holds an n-gram's symbols, a byte each, then its cost and its back-off cost.
+    """
+
+    alphabet: str
+    entries: Array  # uint64, ascending
+
+    def symbols(self, text: str) -> list[int]:
+        return [self.alphabet.find(character) + 1 or 255 for character in text]
+
+    @cached_property
+    def table(self) -> Array:
+        """The entries in a hash table, for `follow`."""
+        table = np.zeros(1 << (3 * len(self.entries) // 2 + 1).bit_length(), np.int64)
+        _fill_table(self.entries.view(np.int64), table)
+        return table
+
+
+@kernel
+def _slot(table: Array, gram: int) -> int:
+    mask = len(table) - 1
+    slot = ((gram * 0x2545F4914F6CDD1D) >> 36) & mask
+    while table[slot] and (table[slot] >> 16) & 0xFFFFFFFFFFFF != gram:
+        slot = (slot + 1) & mask
+    return slot
+
+
+@kernel
+def _fill_table(entries: Array, table: Array) -> None:
+    for entry in entries:
+        table[_slot(table, (entry >> 16) & 0xFFFFFFFFFFFF)] = entry
+
+
+@kernel
+def follow(table: Array, context: int, symbol: int) -> tuple[float, int]:
+    """The cost in nats of a symbol, and the context after it. The empty context is 0."""
+    cost = 0
+    while True:
+        gram = (context << 8) | symbol
+        entry = table[_slot(table, gram)]
+        if entry:
+            return (cost + ((entry >> 8) & 255)) / STEPS, gram & ((1 << 8 * (ORDER - 1)) - 1)
+        if not context:
+            return (cost + 255) / STEPS, 0
+        cost += table[_slot(table, context)] & 255
+        oldest = 0
+        while context >> (oldest + 8):
+            oldest += 8
+        context &= (1 << oldest) - 1

@@ -1,0 +1,65 @@
+"""Count a character model from text."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from detect.arrays import Array
+from detect.cascade.model import Language, pack_language
+from detect.script.bidi import as_scanned, mirror
+from detect.script.characters import ORDER, STEPS, CharacterModel, alphabet_of, simplify
+from detect.script.glyphset import GlyphSet
+
+_DISCOUNT = 0.9
+_MOST_ENTRIES = 600_000
+_RUNS_LEFT_TO_RIGHT = re.compile(r"[A-Za-z\d]")
+
+
+def count_language(glyphset: GlyphSet, lines: Iterable[str]) -> Language:
+    """Interpolated absolute discounting over normalised lines. Rare long n-grams are dropped."""
+    alphabet = alphabet_of(glyphset)
+    simpler = simplify(glyphset)
+    text = " ".join(_scanned(line.translate(simpler), glyphset) for line in lines)
+    symbols = np.full(0x110000, 255, np.int64)
+    symbols[[ord(character) for character in alphabet]] = np.arange(1, len(alphabet) + 1)
+    stream = symbols[np.frombuffer(f" {text} ".encode("utf-32-le"), np.uint32)]
+    counted, grams = [], stream
+    for order in range(1, ORDER + 1):
+        counted.append(np.unique(grams, return_counts=True))
+        grams = (grams[:-1] << 8) | stream[order:]
+    longer = np.sort(np.concatenate([counts for _, counts in counted[3:]]))[::-1]
+    least = max(2, longer[_MOST_ENTRIES] + 1 if len(longer) > _MOST_ENTRIES else 0)
+
+    keys = np.append(np.arange(1, len(alphabet) + 1), 255)
+    counts = np.bincount(stream, None, 256)[keys] + 1 + len(stream) / 20_000
+    chances, entries = counts / counts.sum(), []
+    for order, (grams, counts) in enumerate(counted[1:], 2):
+        context = np.minimum(keys.searchsorted(grams >> 8), max(len(keys) - 1, 0))
+        kept = counts >= (least if order > 3 else 1)
+        if not kept.any():
+            break
+        has_context = keys[context] == grams >> 8
+        totals = np.bincount(context, counts * has_context, len(keys))
+        grams, context = grams[kept], context[kept]
+        own = (counts[kept] - _DISCOUNT) / totals[context]
+        back_off = 1 - np.bincount(context, own, len(keys))
+        shorter = keys.searchsorted(grams & ((1 << 8 * (order - 1)) - 1))
+        entries.append(_entries(keys, chances, back_off))
+        keys, chances = grams, own + back_off[context] * chances[shorter]
+    entries.append(_entries(keys, chances, np.ones(len(keys))))
+    return pack_language(glyphset, CharacterModel(alphabet, np.concatenate(entries)))
+
+
+def _scanned(line: str, glyphset: GlyphSet) -> str:
+    if glyphset.right_to_left and not _RUNS_LEFT_TO_RIGHT.search(line):
+        return mirror(line)
+    return as_scanned(line, glyphset.right_to_left)
+
+
+def _entries(keys: Array, chances: Array, back_off: Array) -> Array:
+    cost, back = (
+        np.clip(np.round(-np.log(p) * STEPS / 2) * 2, 0, 254).astype(np.uint64)
+        for p in (chances, back_off)
+    )
+    return (keys.astype(np.uint64) << np.uint64(16)) | (cost << np.uint64(8)) | back

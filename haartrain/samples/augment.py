@@ -1,0 +1,124 @@
+"""What printing and scanning do to ink: weight, wear, blur, noise, binarisation and distortion."""
+
+import dataclasses
+from functools import cache
+
+import cv2
+import numpy as np
+
+from detect.arrays import Array, Grey
+from detect.page.strip import Strip, cut_strip
+from detect.page.strip_geometry import LineInk
+
+STRIP_EM = 34  # about how many strip pixels an em takes
+_GRAIN = 2048
+
+
+@cache
+def _grain(coarseness: float) -> Array:
+    noise = np.random.default_rng(0).standard_normal((_GRAIN // 4, _GRAIN), np.float32)
+    if coarseness:
+        noise = cv2.GaussianBlur(noise, (0, 0), coarseness)
+    return np.clip(noise / noise.std() * 32, -127, 127).astype(np.int8)
+
+
+def _add_noise(ink: Grey, amount: float, coarseness: float, rng: np.random.Generator) -> Grey:
+    """Cut from a stored field, which is far quicker than drawing it."""
+    field = _grain(coarseness)
+    field = field[rng.integers(len(field) // 2) :, rng.integers(_GRAIN // 4) :]
+    if ink.shape[0] > field.shape[0] or ink.shape[1] > field.shape[1]:
+        field = np.tile(field[: ink.shape[0]], -(-np.array(ink.shape) // field.shape))
+    noise = field[: ink.shape[0], : ink.shape[1]]
+    return cv2.addWeighted(ink, 1, noise, amount / 32, 0, dtype=cv2.CV_8U)
+
+
+def _harden(ink: Grey, level: float, steepness: float) -> Grey:
+    ramp = np.clip((np.arange(256) - level) * steepness + 128, 0, 255)
+    return cv2.LUT(ink, ramp.astype(np.uint8))
+
+
+def press(ink: Grey, em: float, rng: np.random.Generator, strength: float = 1.0) -> Grey:
+    """Ink spreads or starves, and its edges fray. `ink` is 255 where darkest; `em` is in pixels."""
+    ink = cv2.GaussianBlur(ink, (0, 0), max(em * rng.uniform(0.008, 0.008 + 0.014 * strength), 0.3))
+    if rng.random() < 0.7:
+        ink = _add_noise(ink, rng.uniform(0, 32) * strength, rng.choice([0.8, 1.5, 3.0]), rng)
+    return _harden(ink, 120 + rng.uniform(-55, 45) * strength, rng.uniform(2.5, 6))
+
+
+def scan(ink: Grey, em: float, rng: np.random.Generator, strength: float = 1.0) -> Grey:
+    """A scanner's blur and noise, and for type that is large enough, perhaps its binarisation."""
+    if em >= 26 and rng.random() < 0.4:
+        noisy = _add_noise(ink, rng.uniform(0, 20) * strength, 0, rng)
+        return _harden(noisy, 122 + rng.uniform(-25, 20) * strength, 255)
+    if rng.random() < 0.55:
+        ink = cv2.GaussianBlur(ink, (0, 0), 0.3 + rng.uniform(0, 0.022) * em * strength)
+    if rng.random() < 0.5:
+        ink = _add_noise(ink, rng.uniform(2, 12) * strength, rng.choice([0, 0.8]), rng)
+    return ink
+
+
+def _warp(line: LineInk, rng: np.random.Generator) -> Grey:
+    """Other punches cut other proportions: bend the strokes a little, and move heights."""
+    height, width = line.ink.shape
+    cell = 11 * line.unit
+    shape = int(height / cell) + 2, int(width / cell) + 2
+    moves = rng.normal(0, rng.uniform(0.2, 0.6) * line.unit, (*shape, 2))
+    rows = np.linspace(0, height, shape[0]) - line.baseline.mean()
+    moves[..., 1] += (rng.normal(0, 1.1 * line.unit, shape[0]) * np.tanh(np.abs(rows) / cell))[
+        :, None
+    ]
+    places = cv2.resize(moves.astype(np.float32), (width, height))
+    places[..., 0] += np.arange(width, dtype=np.float32)
+    places[..., 1] += np.arange(height, dtype=np.float32)[:, None]
+    return cv2.remap(line.ink, places, None, cv2.INTER_LINEAR)  # type: ignore[call-overload]
+
+
+def _intrude(strip: Grey, rng: np.random.Generator) -> None:
+    """Tips of the neighbouring lines, and specks."""
+    own = strip.copy()
+    if rng.random() < 0.2:
+        pitch = rng.integers(31, 42)
+        neighbour = np.roll(own, rng.integers(own.shape[1]), axis=1)
+        np.minimum(strip[1 : len(own) - pitch], neighbour[pitch + 1 :], out=strip[1:-pitch])
+        np.minimum(strip[pitch:], neighbour[:-pitch], out=strip[pitch:])
+    for _ in range(rng.poisson(own.shape[1] / 120) if rng.random() < 0.2 else 0):
+        x, y = rng.integers(own.shape[1]), rng.integers(1, len(own))
+        strip[y : y + rng.integers(1, 3), x : x + rng.integers(1, 3)] = rng.integers(40, 170)
+
+
+def varied_strip(
+    line: LineInk, rng: np.random.Generator, strength: float, em: float, stretch: float = 1.0
+) -> Strip:
+    """The line as it might be printed, scanned at `em` pixels or less, and measured amiss."""
+    ink = _warp(line, rng) if rng.random() < 0.6 * strength else line.ink
+    own_em = line.unit * STRIP_EM
+    if rng.random() < 0.65 * strength:
+        ink = press(ink, own_em, rng, strength)
+    height, width = ink.shape
+    factor = min(em / own_em, 1)
+    size = max(round(width * factor), 1), max(round(height * factor), 1)
+    ink = scan(cv2.resize(ink, size, interpolation=cv2.INTER_AREA), own_em * factor, rng, strength)
+    across, down = size[0] / width, size[1] / height
+    knots = np.linspace(0, width, 3 + int(width / line.unit / 60))
+    # The skew and waviness that survive straightening.
+    drift = rng.normal(0, 0.6) + rng.normal(0, 0.5) * np.linspace(-1, 1, len(knots))
+    drift += rng.normal(0, rng.uniform(0, 0.6), len(knots))
+    varied = dataclasses.replace(
+        line,
+        ink=_relevel(ink),
+        knots=knots * across,
+        baseline=(line.baseline_at(knots) + drift * line.unit) * down,
+        unit=line.unit * down * np.exp(rng.normal(0, 0.04 + 0.04 * strength)),
+        shrink=(line.shrink[0] / across, line.shrink[1] / down),
+    )
+    slant = rng.normal(0, 0.05 * strength) if rng.random() < 0.5 else 0.0
+    strip = cut_strip(varied, stretch * np.exp(rng.normal(0, 0.09 * strength)), slant)
+    _intrude(strip.pixels, rng)
+    return strip
+
+
+def _relevel(ink: Grey) -> Grey:
+    """As reading does: faint type is brought to full strength."""
+    counts = np.cumsum(cv2.calcHist([ink], [0], None, [256], [0, 256]).ravel()[:70:-1])
+    darkest = 255 - int(np.searchsorted(counts, 0.2 * counts[-1]))
+    return cv2.LUT(ink, np.clip(np.arange(256) * 270 / darkest - 15, 0, 255).astype(np.uint8))

@@ -1,0 +1,147 @@
+"""Compose training lines: running text, enriched with all that running text has too little of."""
+
+import random
+import string
+import unicodedata
+
+import numpy as np
+
+from detect.script.characters import EASTERN_DIGITS
+from detect.script.glyphset import GlyphSet
+from haartrain.samples.texts import random_word
+
+# Ink that must not be read: letters of other scripts that look unlike Latin, and ornaments.
+FOREIGN = (
+    "ΓΔΘΛΞΠΣΦΨΩβγδζθλξπσφψω",
+    "БГДЖЗИЛПФЦЧШЩЫЭЮЯбджлфцшщыэюя",
+    "אבגדהחטכלמעפצקשת",
+    "❖✿❀◆■▲♣♠☼§¶†",
+)
+_PAIRS = (
+    "()",
+    "()",
+    "()",
+    "[]",
+    "[]",
+    "«»",
+    "«»",
+    '""',
+    "“”",
+    "”“",
+    "‘’",
+    "''",
+    "{}",
+    "﴿﴾",
+    "<>",
+    "‹›",
+)
+_ENGLISH = "eeeeeeettttttaaaaaooooiiiiinnnnnssssrrrrhhhllldddccuummffppggwwyybbvvkkxjqz"
+_NUMBERS = (
+    "#",
+    "##",
+    "###",
+    "####",
+    "####",
+    "######",
+    "####/##/##",
+    "##/#",
+    "#.##",
+    "##-##",
+    "##:##",
+    "##%",
+    "##٪",
+    "#,###",
+    "#٫#",
+    "##٬###",
+    "#########",
+)
+
+
+class Composer:
+    def __init__(self, glyphset: GlyphSet, rng: np.random.Generator) -> None:
+        self._glyphset = glyphset
+        self._rng = rng
+        self._random = random.Random(int(rng.integers(2**63)))
+        symbols = glyphset.symbols
+        self._digits = [d for d in (string.digits, *EASTERN_DIGITS) if set(d) <= set(symbols)]
+        self._digits += [glyphset.digits] * bool(glyphset.digits)
+        self._latin = set(string.ascii_letters) <= set(symbols)
+        self._pairs = [pair for pair in _PAIRS if set(pair) <= set(symbols)]
+        self._others = [s for s in symbols if not (s.isdigit() or (self._latin and s.isalpha()))]
+
+    def compose(self, source: str) -> tuple[str, list[str]]:
+        """A line from some of the source's words, and the words that are to be set raised."""
+        pick = self._random
+        words = source.split()
+        length = pick.randint(1, 4) if pick.random() < 0.12 else pick.randint(7, 12)
+        start = pick.randint(0, max(len(words) - length, 0))
+        enriched, raised = [], []
+        rate = pick.choice((0.05, 0.2, 0.5))
+        for word in words[start : start + length]:
+            if pick.random() < rate:
+                enriched.append(self._rarity(word))
+            elif self._digits and pick.random() < 0.02:
+                raised.append(self._footnote())
+                enriched.append(word + pick.choice(("", "", " ")) + raised[-1])
+            else:
+                enriched.append(self._same_in_any_digits(word))
+        text = " ".join(enriched)
+        if self._glyphset.vowels and pick.random() < 0.12:
+            text = self._vowelled(text, pick.choice((0.08, 0.2, 0.6)))
+        return text, raised
+
+    def _rarity(self, word: str) -> str:
+        pick = self._random
+        kind = pick.random()
+        if kind < 0.2 and self._digits:
+            word = self._number(pick.choice(_NUMBERS))
+        elif kind < 0.42 and self._latin:
+            word = " ".join(self._latin_word() for _ in range(pick.choice((1, 1, 2, 3))))
+        elif kind < 0.44:
+            return "".join(pick.choices(pick.choice(FOREIGN), k=pick.randint(1, 6)))
+        elif kind < 0.74:
+            word = random_word(self._glyphset, self._rng)
+        if self._pairs and pick.random() < (0.12 if kind < 0.74 else 0.4):
+            opening, closing = pick.choice(self._pairs)
+            gap = pick.choice(("", "", " "))
+            word = opening + gap + word + gap + closing
+        if self._others and pick.random() < (0.15 if kind < 0.74 else 0.8):
+            word += pick.choice(("", " ")) + pick.choice(self._others)
+        return word
+
+    def _number(self, pattern: str) -> str:
+        digits = self._random.choice(self._digits)
+        return "".join(self._random.choice(digits) if c == "#" else c for c in pattern)
+
+    def _footnote(self) -> str:
+        pick = self._random
+        mark = self._number(pick.choice(("#", "#", "##")))
+        if self._glyphset.letters and pick.random() < 0.12:
+            mark = random_word(self._glyphset, self._rng)[0]
+        return pick.choice(("({})", "({})", "[{}]", "{}", "{}")).format(mark)
+
+    def _same_in_any_digits(self, word: str) -> str:
+        if word.isalpha() or not self._digits:
+            return word
+        return word.translate(str.maketrans(string.digits, self._random.choice(self._digits)))
+
+    def _latin_word(self) -> str:
+        pick = self._random
+        letters = pick.choices(
+            pick.choice((_ENGLISH, string.ascii_lowercase)), k=pick.randint(2, 8)
+        )
+        return pick.choice((str.lower, str.title, str.title, str.upper, str.upper))(
+            "".join(letters)
+        )
+
+    def _vowelled(self, text: str, rate: float) -> str:
+        pick, glyphset = self._random, self._glyphset
+        vowels = list(glyphset.vowels)
+        marked = []
+        for character in glyphset.without_vowels(text):
+            marked.append(character)
+            if character in glyphset.letters and pick.random() < rate:
+                vowel = pick.choice(vowels)
+                doubled = vowel != "\u0651" and "\u0651" in vowels and pick.random() < 0.15
+                marked.append(vowel + "\u0651" * doubled)
+        return unicodedata.normalize("NFC", "".join(marked))

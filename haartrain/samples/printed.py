@@ -1,0 +1,198 @@
+"""Training examples from real print: transcribed lines whose glyphs have been placed."""
+
+import dataclasses
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from detect.arrays import Array
+from detect.cascade.model import Model
+from detect.page.strip import MARGIN, cut_strip
+from detect.page.strip_geometry import LineInk, measure_line
+from detect.script.glyphset import SPACE, GlyphSet
+from detect.script.joining import UNKNOWN, Sign, spell
+from haartrain.samples.alignment import Aligner
+from haartrain.samples.augment import varied_strip
+from haartrain.samples.examples import Batch, Example, Placed, placed_at
+from haartrain.samples.truth import TruthLine
+
+_LINES_PER_BATCH = 96
+_LINES_PER_JOB = 250
+
+
+@dataclass(frozen=True)
+class Places:
+    """For each sign but the spaces, from right to left. All in the pixels of the line's image."""
+
+    x: Array
+    spaces: Array  # where a space before it would be
+    widths: Array
+    marked: bool = False  # by boxes in an annotation, so never moved again
+
+
+@dataclass(frozen=True)
+class PrintedLine:
+    """A transcribed line, measured and compressed, since a book of them stays in memory."""
+
+    name: str
+    text: str
+    size: tuple[int, ...]  # of its image
+    geometry: LineInk | None  # with an empty `ink` of the right shape; None if it is blank
+    packed: bytes = b""
+    ink_shape: tuple[int, ...] = (0, 0)
+    places: Places | None = None
+    problem: str = ""
+
+    @property
+    def ink(self) -> LineInk:
+        assert self.geometry is not None
+        pixels = np.frombuffer(bytearray(zlib.decompress(self.packed)), np.uint8)
+        return dataclasses.replace(self.geometry, ink=pixels.reshape(self.ink_shape))
+
+
+def printed_line(line: TruthLine, glyphset: GlyphSet) -> PrintedLine:
+    ink = measure_line(line.pixels)
+    if ink is None:
+        return PrintedLine(
+            line.name, line.text, line.pixels.shape, None, problem="the image is blank"
+        )
+    return PrintedLine(
+        line.name,
+        line.text,
+        line.pixels.shape,
+        dataclasses.replace(ink, ink=np.zeros((0, 0), np.uint8)),
+        zlib.compress(ink.ink.tobytes(), 1),
+        ink.ink.shape,
+        _marked_places(line, glyphset),
+    )
+
+
+def signs_of(text: str, glyphset: GlyphSet) -> list[Sign]:
+    return [sign for sign in spell(text, glyphset) if sign.form != SPACE]
+
+
+def _marked_places(line: TruthLine, glyphset: GlyphSet) -> Places | None:
+    """The line's own boxes, if they are those of its text."""
+    signs = signs_of(line.text, glyphset)
+    waiting = sorted(line.glyphs, key=lambda glyph: -(glyph.box.x + glyph.box.right))
+    if not signs or sorted(sign.form for sign in signs) != sorted(glyph.form for glyph in waiting):
+        return None
+    # Stacked letters can have their centres out of order, so each sign takes its form's next box.
+    boxes = [
+        waiting.pop(next(i for i, glyph in enumerate(waiting) if glyph.form == sign.form)).box
+        for sign in signs
+    ]
+    left, right = np.array([(box.x, box.right) for box in boxes], float).T
+    gaps = np.maximum((left[:-1] + right[1:]) / 2, left[:-1] - np.median(right - left) * 0.7)
+    return Places((left + right) / 2, np.append(0, gaps), right - left, marked=True)
+
+
+def align_lines(
+    lines: Sequence[PrintedLine], model: Model, glyphset: GlyphSet
+) -> list[PrintedLine]:
+    """Each line with its places, or with the problem that keeps it from having any."""
+    cascades = dataclasses.replace(model, languages={})
+    jobs = (
+        delayed(_align_some)(lines[i : i + _LINES_PER_JOB], cascades, glyphset)
+        for i in range(0, len(lines), _LINES_PER_JOB)
+    )
+    found = (result for some in Parallel()(jobs) for result in some)
+    return [
+        dataclasses.replace(line, places=places, problem=problem)
+        for line, (places, problem) in zip(lines, found, strict=True)
+    ]
+
+
+def _align_some(
+    lines: Iterable[PrintedLine], model: Model, glyphset: GlyphSet
+) -> list[tuple[Places | None, str]]:
+    aligner = Aligner(model, glyphset)
+    return [align_line(line, aligner) for line in lines]
+
+
+def align_line(line: PrintedLine, aligner: Aligner) -> tuple[Places | None, str]:
+    if line.geometry is None or (line.places and line.places.marked):
+        return line.places, line.problem
+    strip = cut_strip(line.ink)
+    found = aligner.align(strip.pixels, line.text)
+    if found.problem:
+        return None, found.problem
+    spacing = aligner.model.spacing
+    widths = spacing.widths[spacing.indices([sign.form for sign in found.signs])]
+    x, spaces, edge = (
+        strip.to_image(at, 0 * at)[0] for at in (found.x, found.spaces, found.x + widths)
+    )
+    return Places(x, spaces, edge - x), ""
+
+
+class PrintSource:
+    """The lines that have places. `shares` weighs them; `strength` is that of the augmentation."""
+
+    def __init__(
+        self,
+        lines: Sequence[PrintedLine],
+        glyphset: GlyphSet,
+        strength: float = 1.0,
+        shares: Sequence[float] | None = None,
+    ) -> None:
+        usable = [i for i, line in enumerate(lines) if line.places]
+        self.lines = [lines[i] for i in usable]
+        self._glyphset = glyphset
+        self._strength = strength
+        self._shares = np.array([shares[i] if shares else 1.0 for i in usable])
+
+    def batches(self, lines: int, rng: np.random.Generator) -> list[Batch]:
+        order = rng.permutation(len(self.lines))
+        reach = np.cumsum(self._shares[order]) / self._shares.sum()
+        picks = order[
+            np.minimum(reach.searchsorted((np.arange(lines) + 0.5) / lines), len(order) - 1)
+        ]
+        chosen = [self.lines[i] for i in rng.permutation(picks)]
+        return [
+            _PrintBatch(chosen[i : i + _LINES_PER_BATCH], self._glyphset, self._strength)
+            for i in range(0, lines, _LINES_PER_BATCH)
+        ]
+
+
+@dataclass(frozen=True)
+class _PrintBatch:
+    lines: list[PrintedLine]
+    glyphset: GlyphSet
+    strength: float
+
+    def examples(self, rng: np.random.Generator) -> Iterator[Example]:
+        for line in self.lines:
+            assert line.places is not None
+            strength = self.strength * (0.25 if rng.random() < 0.3 else 1.0)
+            em = rng.uniform(18, 30) if rng.random() < 0.1 * strength else 64
+            strip = varied_strip(line.ink, rng, strength, em)
+            x = strip.from_image(line.places.x)
+            widths = strip.from_image(line.places.x + line.places.widths) - x
+            spaces = strip.from_image(line.places.spaces)
+            labels = _labels(line, self.glyphset, x.tolist(), widths.tolist(), spaces.tolist())
+            yield Example(strip.pixels, list(labels))
+
+
+def _labels(
+    line: PrintedLine, glyphset: GlyphSet, xs: list[float], widths: list[float], spaces: list[float]
+) -> Iterator[Placed]:
+    marked = line.places is not None and line.places.marked
+    index, spaced, was_word = 0, False, True
+    for sign in spell(line.text, glyphset):
+        if sign.form == SPACE:
+            spaced = True
+            continue
+        x, is_word = xs[index], line.text[sign.start].isalnum()
+        if index and (spaced or not (is_word and was_word)):
+            # Transcribers space punctuation by convention, whatever the print shows.
+            certain = spaced and is_word and was_word
+            yield Placed(SPACE, None, None, spaces[index] if certain else None, x, xs[index - 1])
+        if sign.form == UNKNOWN:
+            yield Placed(UNKNOWN, None, None, None, x - MARGIN / 2, x + MARGIN / 2)
+        else:
+            placed = placed_at(sign.form, sign.mark, sign.vowels, x, widths[index])
+            yield placed if marked else placed._replace(width=0.0)
+        index, spaced, was_word = index + 1, False, is_word

@@ -1,0 +1,161 @@
+"""Training examples from fonts."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from detect.errors import InputError
+from detect.page.strip_geometry import LineInk, measure_line
+from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
+from detect.script.joining import UNKNOWN
+from haartrain.samples.augment import varied_strip
+from haartrain.samples.compose import FOREIGN, Composer
+from haartrain.samples.examples import NEAR, Batch, Example, Placed, placed_at
+from haartrain.samples.fonts import Font
+from haartrain.samples.texts import add_kashidas
+from haartrain.samples.typeset import SetLine, Style, set_line, settable_words
+
+_EM = 56
+_LINES_PER_FACE = 12
+_FACES_PER_BATCH = 8
+_SPACE_REACH = 8  # a wide space is found this far from the word before it
+_FOREIGN = frozenset("".join(FOREIGN))
+
+
+@dataclass(frozen=True)
+class Face:
+    """A font for one language, with the geometry that reading finds for its lines."""
+
+    font: Font
+    glyphset: GlyphSet
+    unit: float
+    baseline: float  # below the font's own
+
+
+@dataclass(frozen=True)
+class _Order:
+    face: Face
+    fallbacks: list[Font]
+    texts: list[str]
+
+
+@dataclass(frozen=True)
+class _FontBatch:
+    orders: list[_Order]
+
+    def examples(self, rng: np.random.Generator) -> Iterator[Example]:
+        for order in self.orders:
+            composer = Composer(order.face.glyphset, rng)
+            for source in order.texts:
+                line = _set(order, *composer.compose(source), rng)
+                if line and line.glyphs:
+                    yield _example(line, order.face, rng)
+
+
+class FontSource:
+    """Lines of `texts` in `fonts`. What a font lacks besides letters comes from the other fonts.
+
+    `symbol_fonts`, such as Latin faces, lend their symbols even to fonts that have their own.
+    """
+
+    def __init__(
+        self,
+        fonts: Sequence[Font],
+        glyphset: GlyphSet,
+        texts: Sequence[str],
+        symbol_fonts: Sequence[Font] = (),
+    ) -> None:
+        self._texts = texts
+        self._fallbacks = list(symbol_fonts or fonts)
+        self._lend = bool(symbol_fonts)
+        sample = list(texts[:: max(len(texts) // 8, 1)][:8])
+        faces = [_measure_face(font, glyphset, sample) for font in fonts]
+        self.faces = [face for face in faces if face]
+        self.unusable = [font for font, face in zip(fonts, faces, strict=True) if not face]
+
+    def batches(self, lines: int, rng: np.random.Generator) -> list[Batch]:
+        count = max(lines // _LINES_PER_FACE, 1)
+        orders = []
+        for index in np.resize(rng.permutation(len(self.faces)), count):
+            fallbacks = [self._fallbacks[i] for i in rng.integers(len(self._fallbacks), size=2)]
+            texts = [self._texts[i] for i in rng.integers(len(self._texts), size=_LINES_PER_FACE)]
+            face = self.faces[index]
+            if self._lend and rng.random() < 0.5:
+                orders.append(_Order(face, [*fallbacks, face.font], texts))
+            else:
+                orders.append(_Order(face, [face.font, *fallbacks], texts))
+        return [
+            _FontBatch(orders[i : i + _FACES_PER_BATCH]) for i in range(0, count, _FACES_PER_BATCH)
+        ]
+
+
+def usable_source(source: FontSource) -> FontSource:
+    """Say what is skipped, and fail if that is everything."""
+    for font in source.unusable:
+        problem = f"{font.name}: lacks most of the language's letters, or does not join them"
+        if not source.faces:
+            raise InputError(problem)
+        print(f"{problem}; skipped", file=sys.stderr)
+    for face in source.faces:
+        if lacking := face.font.lacks(face.glyphset):
+            print(f"{face.font.name}: cannot set {' '.join(lacking)}", file=sys.stderr)
+    return source
+
+
+def _measure_face(font: Font, glyphset: GlyphSet, texts: list[str]) -> Face | None:
+    wanted = [t for t in glyphset.letters if len(t) == 1] or list(glyphset.symbols)
+    if sum(font.can_set(character, glyphset) for character in wanted) < len(wanted) / 2:
+        return None
+    found = []
+    for text in texts:
+        settable = settable_words(glyphset.without_vowels(text)[:90], [font], glyphset)
+        line = set_line(settable, [font], glyphset, Style(_EM))
+        if ink := measure_line(line.pixels):
+            row = float(ink.baseline.mean()) * ink.shrink[1] + ink.origin[1]
+            found.append((ink.unit * ink.shrink[1], row - line.baseline))
+    return Face(font, glyphset, *np.median(found, axis=0).tolist()) if found else None
+
+
+def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) -> SetLine | None:
+    font, glyphset = order.face.font, order.face.glyphset
+    fonts = [font, *order.fallbacks]
+    text = settable_words(text, fonts, glyphset)
+    if not text:
+        return None
+    if rng.random() < 0.2 and font.can_set(KASHIDA, glyphset):
+        text = add_kashidas(text, glyphset, rng, rng.uniform(0.05, 0.35))
+    starts = [(text.find(word), len(word)) for word in raised]
+    style = Style(
+        em=_EM,
+        word_space=float(np.exp(rng.normal(0.05, 0.3)) * (3 if rng.random() < 0.04 else 1)),
+        tracking=float(rng.uniform(-0.025, 0.04)) if rng.random() < 0.5 else 0.0,
+        raised=frozenset(i for at, size in starts if at >= 0 for i in range(at, at + size)),
+        own_symbols=order.fallbacks[0] is font,
+    )
+    return set_line(text, fonts, glyphset, style)
+
+
+def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
+    ends = np.array([0.0, line.pixels.shape[1]])
+    ink = LineInk(
+        cv2.bitwise_not(line.pixels), ends, np.full(2, line.baseline + face.baseline), face.unit
+    )
+    em = rng.uniform(13, 26) if rng.random() < 0.18 else rng.uniform(26, 56)
+    strip = varied_strip(ink, rng, 0.3 if rng.random() < 0.2 else 1.0, em, rng.uniform(0.82, 1.06))
+    edges = strip.from_image(np.array([(g.body.x, g.body.right) for g in line.glyphs], float))
+    glyphs = []
+    for (sign, _, _, ligated), (left, right) in zip(line.glyphs, edges.tolist(), strict=True):
+        centre = (left + right) / 2
+        if sign.form == SPACE:
+            x = max(centre, right - _SPACE_REACH)
+            glyphs.append(Placed(SPACE, None, None, x, min(left, x - NEAR), max(right, x + NEAR)))
+        elif sign.form != UNKNOWN:
+            # Fonts draw vowel marks of their own on some ligatures.
+            vowels = None if ligated else sign.vowels
+            glyphs.append(placed_at(sign.form, sign.mark, vowels, centre, right - left))
+        elif line.text[sign.start] not in _FOREIGN:
+            glyphs.append(Placed(UNKNOWN, None, None, None, left, right))
+    return Example(strip.pixels, glyphs)
