@@ -1,6 +1,7 @@
 """Judge windows as OpenCV does, on integral images that many cascades can share."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cv2
 import numpy as np
@@ -30,8 +31,8 @@ class Integrals:
 
     def grid(self, width: int, height: int, step: int = 1) -> Array:
         """The positions of all windows that fit."""
-        rows = np.arange(0, self.rows - height, step, np.uint32) * np.uint32(self.pitch)
-        return (rows[:, None] + np.arange(0, self.pitch - width, step, np.uint32)).ravel()
+        rows = np.arange(0, self.rows - height, step, dtype=np.uint32) * np.uint32(self.pitch)
+        return (rows[:, None] + np.arange(0, self.pitch - width, step, dtype=np.uint32)).ravel()
 
     def norms(self, positions: Array, width: int, height: int) -> Array:
         """What OpenCV multiplies each window's Haar features by; 0 if it is all one grey."""
@@ -123,11 +124,11 @@ def _judge(
     ends: Array,
     floors: Array,
 ) -> tuple[Array, Array]:
-    def area(at: int, feature: int, a: int, b: int, c: int, d: int) -> np.int32:
+    def area(at: int, feature: Any, a: int, b: int, c: int, d: int) -> Any:
         plus = sums[at + offsets[feature, a]] + sums[at + offsets[feature, d]]
         return np.int32(plus - sums[at + offsets[feature, b]] - sums[at + offsets[feature, c]])
 
-    def goes_right(node: int, at: int, norm: float) -> int:
+    def goes_right(node: Any, at: int, norm: float) -> Any:
         feature = np.uint32(links[node, 2])
         if len(subsets):
             centre = area(at, feature, LBP_CENTRE, LBP_CENTRE + 1, LBP_CENTRE + 4, LBP_CENTRE + 5)
@@ -157,7 +158,7 @@ def _judge(
                     at, norm = positions[alive[i]], norms[alive[i]]
                     link = 0
                     while True:
-                        node = np.uint64(root + link)
+                        node: Any = np.uint64(root + link)
                         link = links[node, np.uint64(goes_right(node, at, norm))]
                         if link <= 0:
                             break

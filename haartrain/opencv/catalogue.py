@@ -46,7 +46,12 @@ def _both_ways(shape: Callable[..., Feature], cells: int, **options: bool) -> li
 
 
 _EDGES_AND_LINES = [*_both_ways(edge, 2), *_both_ways(_line, 3)]
-_CORE = [*_EDGES_AND_LINES, *_both_ways(_wide_line, 4), _chequer, partial(centred, 3, 3)]
+_CORE: list[Shape] = [
+    *_EDGES_AND_LINES,
+    *_both_ways(_wide_line, 4),
+    _chequer,
+    partial(centred, 3, 3),
+]
 _SHAPES: dict[str, list[Shape]] = {
     "BASIC": [*_EDGES_AND_LINES, _chequer],
     "CORE": _CORE,

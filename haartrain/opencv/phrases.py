@@ -60,7 +60,7 @@ def set_phrases(
     while needy := [f for f in words if shown[f] < each and tried[f] < _ATTEMPTS * each]:
         forms = random.permutation(np.resize(sorted(needy, key=shown.__getitem__), _WORDS)).tolist()
         tried.update(set(forms))
-        font = fonts[random.integers(len(fonts))]
+        font = fonts[int(random.integers(len(fonts)))]
         text = " ".join(words[form][random.integers(len(words[form]))] for form in forms)
         if not (text := settable_words(text, [font], glyphset)):
             continue

@@ -81,7 +81,7 @@ def trim(weight: Array, rate: float) -> Array:
     if not 0 < rate < 1:
         return weight
     ascending = np.sort(weight)
-    dropped = np.searchsorted(np.cumsum(ascending), 1 - rate) + 1
+    dropped = int(np.searchsorted(np.cumsum(ascending), 1 - rate)) + 1
     return np.where(weight >= ascending[min(dropped, len(weight) - 1)], weight, 0)
 
 

@@ -128,7 +128,7 @@ class _Training:
             passed = judge(image, positions, norms)[0][: wanted - found]
             parts.append(windows[passed])
             found += len(passed)
-            flat += np.count_nonzero(~has_contrast(norms[passed], width, height))
+            flat += int(np.sum(~has_contrast(norms[passed], width, height)))
             consumed = first + (int(passed[-1]) + 1 if found == wanted else len(windows))
             if found == wanted:
                 break

@@ -27,7 +27,7 @@ class Table(NamedTuple):
         for first in range(0, count, 64):
             # Side by side, every window's integrals differ from its own by terms that cancel.
             part = windows[first : first + 64]
-            image = Integrals(np.hstack(part), tilted)
+            image = Integrals(np.hstack(list(part)), tilted)
             lefts = np.arange(len(part), dtype=np.uint32) * np.uint32(width)
             columns = np.arange(width + 1)[:, None] + lefts
             sums[:, first : first + 64] = image.sums[:, :, columns].reshape(-1, len(part))
