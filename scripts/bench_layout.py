@@ -117,9 +117,10 @@ def main() -> int:
             readings.append(read_page(PageImage(page.pixels), reader).text)
         truths = ["\n".join(crop.text for crop in crops) for crops in groups]
         singly = ["\n".join(alone[id(crop)] for crop in crops) for crops in groups]
+        as_pages, as_lines = (error_rate(truths, texts, "ara") for texts in (readings, singly))
         print(
             f"{columns:7} {len(groups):6} {len(alone):6} {found / len(alone):15.2%}"
-            f" {error_rate(truths, readings, 'ara'):12.2f}% {error_rate(truths, singly, 'ara'):12.2f}%"
+            f" {as_pages:12.2f}% {as_lines:12.2f}%"
             f" {1000 * seconds / len(groups):17.0f}"
         )
     return 0

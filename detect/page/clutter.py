@@ -43,7 +43,7 @@ def _is_picture(mask: Array, size: float) -> bool:
 def _is_lone_rule(mask: Array, size: float) -> bool:
     height, width = mask.shape
     if height > width:
-        return height > 7 * width and width < 0.4 * size or height > 15 * width
+        return height > 18 * width or width < 0.16 * size
     ornament = height < 0.7 * size and width > 14 * height
     bar = width > 6 * height and cv2.countNonZero(mask) > 0.8 * mask.size
     return bool(ornament or bar or mask.sum(0).max() < 0.3 * size)
@@ -52,7 +52,9 @@ def _is_lone_rule(mask: Array, size: float) -> bool:
 def _rules_within(mask: Array, ink: Array, window: tuple[slice, slice], size: float) -> Array:
     """The straight parts of a frame or table, or of an underline that letters touch."""
     rules = np.zeros_like(mask)
-    if len(mask) > _UPRIGHT_RUN * size:
+    # The upright strokes of a heading are tall as well, but they fill more of their box.
+    sparse = cv2.countNonZero(mask) < 0.15 * mask.size
+    if len(mask) > (_UPRIGHT_RUN if sparse else 2 * _UPRIGHT_RUN) * size:
         rules |= _thin_runs(np.ascontiguousarray(mask.T), _UPRIGHT_RUN * size, size).T
     framed = bool(rules.any()) and len(mask) > 5 * size
     level = _thin_runs(mask, (2 if framed else _LEVEL_RUN) * size, size)

@@ -16,9 +16,9 @@ _MOST_TRIES = 30
 
 def part_at_columns(segments: list[Segment], size: float) -> list[list[Segment]]:
     """What is above the fullest set of columns, each column, and what is below; or nothing."""
-    bands = _bands(segments)
-    if len(bands) == len(segments):
+    if len(segments) < 4:
         return []
+    bands = _bands(segments)
     for start, end in _gutter_spans(bands, size)[:_MOST_TRIES]:
         start, end = _without_head_and_foot(bands, start, end, size)
         columns = _columns(strips_of(joined(bands[start:end]), _GUTTER * size), size)
@@ -70,7 +70,9 @@ def _without_head_and_foot(
     ]
     if len(gaps) < 3:
         return start, end
-    wide = max(1.5 * float(np.median(gaps)), 2.6 * size)
+    column = max(strips_of(joined(bands[start:end]), _GUTTER * size), key=len)
+    steps = np.diff([row.y for row in rows_of(column)])
+    wide = 1.45 * float(np.median(steps if len(steps) else gaps))
     head = gaps[0] > wide and start == 0 and _is_slight(bands[start], size)
     head = head or _is_heading_across(bands[start], size)
     for last in range(end - 1, max(end - 5, start + 2), -1):
@@ -90,7 +92,8 @@ def _is_heading_across(band: list[Segment], size: float) -> bool:
 
 def _is_slight(band: list[Segment], size: float) -> bool:
     strips = strips_of(band, 2 * size)
-    return len(rows_of(band)) == 1 and (len(strips) == 1 or min(map(width_of, strips)) < 3 * size)
+    widths = [width_of(strip) / size for strip in strips]
+    return len(rows_of(band)) == 1 and (len(widths) == 1 or (min(widths) < 3 and sum(widths) < 22))
 
 
 def _columns(strips: list[list[Segment]], size: float) -> list[list[Segment]]:
@@ -109,7 +112,7 @@ def _columns(strips: list[list[Segment]], size: float) -> list[list[Segment]]:
         both = right in prose and left in prose
         if len(fewer) < 2:
             apart = both and len(more) >= 8 and width_of(fewer[0].segments) > 15 * size
-        elif np.mean(offsets_from(fewer, more) < 0.35 * size) < (0.7 if both else 0.5):
+        elif np.mean(offsets_from(fewer, more) < 0.3 * size) < 0.7:
             apart = len(more) >= 3 and (right in prose or left in prose)
         else:
             apart = both and not _is_verse(rows[right], rows[left], len(prose), size)
@@ -121,12 +124,15 @@ def _columns(strips: list[list[Segment]], size: float) -> list[list[Segment]]:
 
 
 def _best_cut(strips: list[list[Segment]], rows: list[list[Row]]) -> int:
-    """Scraps between two columns go to the one whose lines they are level with, or the nearer."""
+    """Scraps between two columns go to the one with a short line level with them, or the nearer."""
+
+    def strain(scrap: Row, column: list[Row]) -> float:
+        return min(abs(row.y - scrap.y) + 0.02 * width_of(row.segments) for row in column)
 
     def misfit(cut: int) -> float:
-        sides = [(rows[i], rows[0 if i < cut else -1]) for i in range(1, len(rows) - 1)]
-        offsets = sum(float(offsets_from(*side).sum()) for side in sides)
-        return offsets - 0.1 * _gap(strips[cut - 1], strips[cut])
+        between = range(1, len(rows) - 1)
+        offsets = sum(strain(row, rows[0 if i < cut else -1]) for i in between for row in rows[i])
+        return offsets - 0.07 * _gap(strips[cut - 1], strips[cut])
 
     return min(range(1, len(strips)), key=misfit)
 
@@ -139,7 +145,7 @@ def _is_prose(rows: list[Row], size: float) -> bool:
     """Lines of prose fill their column and follow closely, unlike the cells of a table."""
     lengths = sorted(row.segments[0].width for row in rows)
     filled = lengths[int(0.6 * len(rows))]
-    if filled > 16 * size:
+    if filled > 16 * size or lengths[int(0.8 * len(rows))] > 20 * size:
         return True
     widths = sorted(width_of(row.segments) for row in rows)
     close = len(rows) > 1 and np.percentile(np.diff([row.y for row in rows]), 75) < 3.8 * size

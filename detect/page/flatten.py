@@ -11,9 +11,9 @@ from detect.page.ink import ink_of
 from detect.page.ridges import Ridges, sampling_step, trace_ridges
 
 _DEGREES = [4, 2]  # of the lines' slope, along them and from one to the next
-_LEAST_SKEW = 1.5  # degrees; less is left to the bend
+_LEAST_SKEW = 1.0  # degrees; less is left to the bend
 _LEAST_BEND = 0.35  # text sizes; the line reader follows less by itself
-_SHORTEST_STRETCH = 24  # ridge points, four to a text size
+_SHORTEST_STRETCH = 36  # ridge points, four to a text size
 _STIFFNESS = 40
 
 
@@ -61,21 +61,17 @@ class Flattening:
 
 
 def find_flattening(darkness: Grey, size: float, skew: float) -> Flattening:
-    level = _levelling(darkness.shape, skew if abs(skew) >= _LEAST_SKEW else 0)
-    step = sampling_step(size)
-    coarse = Flattening(
-        (-(-level.size[0] // step), -(-level.size[1] // step)), level.turn * [step, step, 1]
-    )
-    ridges = trace_ridges(ink_of(coarse.apply(darkness, cv2.INTER_NEAREST)), step, size)
-    x, y, starts = _stretches(ridges, size)
-    if len(x) < 3 * _SHORTEST_STRETCH:
-        return level
-    field = _SlopeField(x, y, starts, size)
-    if field.explained < 0.3:
+    """`skew` is a first guess, in degrees clockwise."""
+    level = _levelling(darkness.shape, skew)
+    field = _measured_field(darkness, level, size)
+    if field and abs(field.skew) > _LEAST_SKEW:
+        level = _levelling(darkness.shape, skew * (abs(skew) >= _LEAST_SKEW) + field.skew)
+        field = _measured_field(darkness, level, size)
+    if not field or field.explained < 0.3:
         return level
     spacing = round(2 * size)
     drops = field.drops(level.size, spacing, 0)
-    rows, columns = (y / spacing).round().astype(int), (x / spacing).round().astype(int)
+    columns, rows = (field.points / spacing).round().astype(int)
     if np.percentile(np.abs(drops[rows, columns]), 98) < _LEAST_BEND * size:
         return level
     # Lines that leave through the top or bottom of the image need room on the flat page.
@@ -85,13 +81,24 @@ def find_flattening(darkness: Grey, size: float, skew: float) -> Flattening:
     return replace(level, size=flat_size, drops=drops, spacing=spacing)
 
 
+def _measured_field(darkness: Grey, level: Flattening, size: float) -> "_SlopeField | None":
+    step = sampling_step(size)
+    width, height = (-(-side // step) for side in level.size)
+    coarse = Flattening((width, height), level.turn * [step, step, 1])
+    ridges = trace_ridges(ink_of(coarse.apply(darkness, cv2.INTER_NEAREST)), step, size)
+    x, y, starts = _stretches(ridges, size)
+    return _SlopeField(x, y, starts, size) if len(x) >= 4 * _SHORTEST_STRETCH else None
+
+
 class _SlopeField:
     """The slope of the lines everywhere: the polynomial whose paths best follow the ridges."""
 
     def __init__(self, x: Array, y: Array, starts: Array, size: float) -> None:
+        self.points = np.array([x, y])
         self._centre = (x.max() + x.min()) / 2, (y.max() + y.min()) / 2
         self._reach = max(np.ptp(x) / 2, 4 * size), max(np.ptp(y) / 2, 4 * size)
-        climbs = np.cumsum(self._terms(x, y) * np.diff(x, prepend=x[0])[:, None], axis=0)
+        terms = self._terms(x, y)
+        climbs = np.cumsum(terms * np.diff(x, prepend=x[0])[:, None], axis=0)
         table = np.column_stack([climbs, y]) / size
         # Each stretch lies at a height of its own, which the field need not explain.
         lengths = np.diff(starts, append=len(x))
@@ -104,6 +111,7 @@ class _SlopeField:
             weighted = climbs.T / (1 + (misfit / tolerance) ** 2)
             self._weights = np.linalg.solve(weighted @ climbs + stiffness, weighted @ heights)
             misfit = heights - climbs @ self._weights
+        self.skew = float(np.degrees(np.arctan(terms.mean(0) @ self._weights)))
         self.explained = 1 - np.square(misfit).sum() / (np.square(heights).sum() + 1e-9)
 
     def drops(self, size: tuple[int, int], spacing: int, top: int) -> Array:
@@ -128,7 +136,8 @@ class _SlopeField:
 
 
 def _levelling(shape: tuple[int, ...], skew: float) -> Flattening:
-    cos, sin = np.cos(np.radians(skew)), np.sin(np.radians(skew))
+    angle = np.radians(skew) if abs(skew) >= _LEAST_SKEW else 0
+    cos, sin = np.cos(angle), np.sin(angle)
     rotation = np.array([[cos, -sin], [sin, cos]])
     extent = np.array(shape[::-1])
     size = np.ceil(np.abs(rotation) @ extent)

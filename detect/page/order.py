@@ -57,13 +57,14 @@ def _without_margins(
 ) -> tuple[list[Segment], list[list[Segment]]]:
     """Numbers and notes beside the text are read after it; scraps of the facing page, never."""
     strips = strips_of(segments, 0.9 * size)
-    main = max(strips, key=width_of)
-    if len(strips) < 2 or width_of(main) < 2 * _WIDEST_MARGIN * size:
+    wide = [strip for strip in strips if width_of(strip) >= _WIDEST_MARGIN * size]
+    if len(wide) == len(strips) or max(map(width_of, strips)) < 2 * _WIDEST_MARGIN * size:
         return segments, []
-    main_rows = rows_of(main)
     margins = []
     for side in (-1, 0):
-        while strips[side] is not main and width_of(strips[side]) < _WIDEST_MARGIN * size:
+        main = wide[side]
+        main_rows = rows_of(main)
+        while strips[side] is not main:
             rows = rows_of(strips[side])
             aligned = np.mean(offsets_from(rows, main_rows) < 0.55 * size) > 0.85
             share = len(rows) / len(main_rows)
@@ -96,6 +97,8 @@ def _without_strays(rows: list[Row]) -> list[Row]:
     for index, row in enumerate(rows):
         over = (left[index] > left - sizes) & (right[index] < right + sizes)
         hosts = over & (filled > 3 * filled[index]) & (np.abs(y - row.y) < reach)
+        if row.segments[0].is_number:
+            hosts &= np.abs(y - row.y) < 1.05 * sizes
         if not hosts.any():
             kept.append(row)
     return kept

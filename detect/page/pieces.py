@@ -90,7 +90,7 @@ def text_size(widths: Array, heights: Array) -> float:
     total = np.cumsum(votes[order])
     common, tall = heights[order[np.searchsorted(total, total[-1] * np.array([0.6, 0.8]))]]
     # Tall letters survive in broken print, but lines that touch make tall pieces too.
-    return float(min(0.85 * tall, 1.4 * common))
+    return float(min(0.85 * tall, 1.6 * common))
 
 
 def box_kernel(width: float, height: float) -> Array:

@@ -22,6 +22,13 @@ class Ridges:
     column: Array
     cell_width: float
 
+    @property
+    def pitch(self) -> float:
+        """The usual distance between strong ridges; infinite if few lie under one another."""
+        strong = self.strength > 0.5 * self.strength.mean() if len(self.x) else slice(None)
+        steps = np.diff(self.y[strong])[np.diff(self.column[strong]) == 0]
+        return float(np.median(steps)) if len(steps) > max(len(self.x) / 2, 100) else np.inf
+
     def nearest(self, x: Array, y: Array) -> Array:
         """The ridge of the point nearest above or below each place; -1 if there is none."""
         if not len(self.x):

@@ -9,6 +9,7 @@ from detect.page.pieces import Pieces, groups, text_size
 from detect.page.ridges import sampling_step, trace_ridges
 
 ABOVE, BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in text sizes
+_LEAST_PITCH = 1.5  # closer lines touch, which makes their letters seem taller
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Segment:
     slope: float
     size: float
     path: tuple[Array, Array]  # x and y along the ridge
+    is_number: bool  # by its looks; it is then no stray mark, however small
     at_edge: bool = False  # of the image, which may have cut it off
 
     @property
@@ -34,22 +36,28 @@ class Segment:
 def find_segments(pieces: Pieces, size: float) -> list[Segment]:
     segments = _without_satellites(_along_ridges(pieces, pieces.bodies(size), size), pieces, size)
     # Print so small that many of its letters passed for dots gets a search of its own.
-    doubtful = [s for s in segments if pieces.height[s.bodies].max() < 0.7 * size]
+    doubtful = [s for s in segments if _is_small(pieces, s.bodies, size)]
     segments = [s for s in segments if s not in doubtful]
-    spare = _out_of_reach(segments, pieces) & (pieces.height >= 3) & (pieces.height < 0.75 * size)
+    spare = _out_of_reach(segments, pieces) & (pieces.height >= 3) & (pieces.height < size)
     small = text_size(pieces.width[spare], pieces.height[spare])
     letters = spare & pieces.bodies(small)
     if small >= max(7, 0.15 * size) and letters.sum() >= 6:
         found = _without_satellites(_along_ridges(pieces, letters, small), pieces, small)
-        segments += [s for s in found if len(s.bodies) >= 3 and not _are_blobs(pieces, s.bodies)]
+        segments += [s for s in found if len(s.bodies) >= 2 and not _are_blobs(pieces, s.bodies)]
         covered = ~_out_of_reach(segments, pieces) & spare
         doubtful = [s for s in doubtful if not covered[s.bodies].any()]
     return segments + doubtful
 
 
+def _is_small(pieces: Pieces, bodies: Array, usual: float) -> bool:
+    heights = np.sort(pieces.height[bodies])
+    return bool(heights[len(heights) * 9 // 10] < 0.8 * usual)
+
+
 def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
     step = sampling_step(size)
     ridges = trace_ridges(pieces.drawn(letters, step), step, size)
+    size = min(size, ridges.pitch / _LEAST_PITCH)
     bodies = np.flatnonzero(letters)
     points = ridges.nearest(pieces.x[bodies], pieces.y[bodies])
     bodies, points = bodies[points >= 0], points[points >= 0]
@@ -65,9 +73,8 @@ def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
         x, y = pieces.x[own] - (left + right) / 2, ridges.y[points[group]]
         level, slope = _straight_fit(x, y, pieces.area[own], size)
         course = ridges.x[path], ridges.y[path]
-        segments.append(
-            Segment(own, left, right, level, slope, _size_of(pieces, own, size), course)
-        )
+        own_size, number = _size_of(pieces, own, size), _is_number(pieces, own)
+        segments.append(Segment(own, left, right, level, slope, own_size, course, number))
     return segments
 
 
@@ -83,11 +90,22 @@ def _size_of(pieces: Pieces, bodies: Array, usual: float) -> float:
     """Few letters say little about their size, and those that touch the next line mislead."""
     heights = pieces.height[bodies]
     own = text_size(pieces.width[bodies], heights)
+    own = max(own, min(0.8 * float(heights.max()), usual))
     if own > 1.3 * usual:
         # Large type has thick strokes too, so that its ink covers as much of a piece's box.
         stroke = np.median(pieces.area[bodies] / (pieces.width[bodies] + heights))
-        own = min(own, max(usual, 14 * float(stroke)))
+        own = min(own, max(usual, 11 * float(stroke)))
     return own if len(bodies) >= 6 or own > usual else (own + usual) / 2
+
+
+def _is_number(pieces: Pieces, bodies: Array) -> bool:
+    """A few upright shapes of one height, side by side."""
+    if not 2 <= len(bodies) <= 4:
+        return False
+    height = pieces.height[bodies].max()
+    level = max(np.ptp(pieces.top[bodies]), np.ptp(pieces.bottom[bodies])) < 0.3 * height
+    close = np.ptp(pieces.x[bodies]) < 1.1 * height * (len(bodies) - 1)
+    return bool(level and close and pieces.width[bodies].max() < 1.05 * height)
 
 
 def _without_satellites(segments: list[Segment], pieces: Pieces, size: float) -> list[Segment]:
@@ -105,6 +123,8 @@ def _without_satellites(segments: list[Segment], pieces: Pieces, size: float) ->
         slight = (tallest < 0.8 * sizes) & (len(segment.bodies) < 6 or sparse)
         close = (height < 0.85) & (height > -0.7)
         near = (height < ABOVE + 0.15) & (height > -BELOW - 0.1)
+        if segment.is_number:
+            near = (height < 1) & (height > -0.7)
         short = segment.width < 2.5 * sizes
         hosts = (over | beside & short & (np.abs(height) > 0.4)) & (close | near & slight)
         kept[index] = not (hosts & kept).any()

@@ -56,7 +56,9 @@ def survey_page(pixels: Grey) -> Survey | None:
     strengths = _line_strengths(pieces, max(sizes.min(), _SMALLEST_SIZE))
     if _is_texture(pieces, sizes.min(), strengths):
         return None
-    (skew, across), (turned_skew, down) = _peak(strengths, 0), _peak(strengths, 90)
+    # A word or two point nowhere in particular, and are best left as they are.
+    doubt = 1.6 if pieces.bodies(sizes.min()).sum() < 40 else 1.1
+    (skew, across), (turned_skew, down) = (_peak(strengths, axis, doubt) for axis in (0, 90))
 
     sizes = np.maximum(sizes, _SMALLEST_SIZE) * reduction
     size = sizes[0] if 2 * across > down else sizes[1]
@@ -85,10 +87,17 @@ def _legible_pieces(levels: list[Grey], inverted: bool) -> tuple[Pieces, int]:
         if not len(pieces) or _size(pieces.width, pieces.height) >= _TRUSTED_SIZE:
             break
         if centre is None:
-            spots = np.column_stack([pieces.x, pieces.y])
-            distances = np.abs(spots - np.average(spots, 0, pieces.area)).sum(1)
-            centre = spots[np.argmin(distances / np.sqrt(pieces.area))] * 2**level
+            centre = _wordiest_place(pieces) * 2**level
     return pieces, 2**level
+
+
+def _wordiest_place(pieces: Pieces) -> Array:
+    """Words too small to show their letters are still oblong, unlike the grains of a picture."""
+    short, long = np.sort([pieces.width, pieces.height], axis=0)
+    oblong = (long > 2 * short) * np.minimum(long, 20) * (short > 1) + 1e-3
+    votes, xs, ys = np.histogram2d(pieces.x, pieces.y, bins=8, weights=oblong)
+    column, row = np.unravel_index(votes.argmax(), votes.shape)
+    return np.array([xs[column : column + 2].mean(), ys[row : row + 2].mean()])
 
 
 def _size(widths: Array, heights: Array) -> float:
@@ -106,7 +115,7 @@ def _line_strengths(pieces: Pieces, size: float) -> Array:
     small = cv2.resize(letters, shape[::-1], interpolation=cv2.INTER_AREA)
     height, width = (cv2.getOptimalDFTSize(max(side, 192)) for side in shape)
     padded = np.zeros((height, width), np.float32)
-    padded[: shape[0], : shape[1]] = small
+    padded[: shape[0], : shape[1]] = small - small.mean()
     spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT)
     power = np.fft.fftshift(spectrum[..., 0] ** 2 + spectrum[..., 1] ** 2)
     frequencies = np.linspace(0.05, 0.32, 128)
@@ -116,11 +125,10 @@ def _line_strengths(pieces: Pieces, size: float) -> Array:
     return cv2.remap(power, x, y, cv2.INTER_LINEAR) @ frequencies + 1
 
 
-def _peak(strengths: Array, around: int) -> tuple[float, float]:
+def _peak(strengths: Array, around: int, doubt: float) -> tuple[float, float]:
     near = np.abs(_ANGLES - around) <= _MOST_SKEW
     offsets, strengths = _ANGLES[near] - around, strengths[near]
-    # A word or two point nowhere in particular, and are then best left as they are.
-    if strengths.max() < 1.5 * strengths[offsets == 0][0]:
+    if strengths.max() < doubt * strengths[offsets == 0][0]:
         return 0.0, float(strengths.max())
     return float(offsets[np.argmax(strengths)]), float(strengths.max())
 
@@ -128,10 +136,12 @@ def _peak(strengths: Array, around: int) -> tuple[float, float]:
 def _is_texture(pieces: Pieces, size: float, strengths: Array) -> bool:
     """Noise has no direction, and a halftone screen has nothing but blobs."""
     chosen = pieces.height >= 0.6 * size
-    if chosen.sum() < 1000:
-        return False
+    many, crowded = chosen.sum() > 300, len(pieces) * size**2 > 2.5 * pieces.labels.size
     blobs = pieces.area[chosen] > 0.6 * (pieces.width * pieces.height)[chosen]
-    return bool(strengths.max() < 1.8 * np.median(strengths) or blobs.mean() > 0.9)
+    aimless = strengths.max() < 2.5 * np.median(strengths)
+    return bool(
+        aimless and (many or (crowded and len(pieces) > 1000)) or (many and blobs.mean() > 0.95)
+    )
 
 
 def _resampled(levels: list[Grey], size: float, sparse: bool) -> Grey:
