@@ -24,6 +24,7 @@ from haartrain.samples.fonts import Font
 
 Hand = Callable[[Character], Grey | None]  # white on black; None to leave the place empty
 _FONT_EM = 96
+_SLACK = 0.3  # millimetres round both boxes, or a full stop would miss by two pixels
 
 
 class Pasted(NamedTuple):
@@ -129,21 +130,30 @@ def score(image: Path, pasted: list[Pasted]) -> tuple[int, int]:
     """How many confirmed boxes are right and wrong. Right is the label, and an IoU of 0.5."""
     mm = pixels_per_mm(load_page(image).pixels)
     lines = read_annotation(annotation_path(image)).lines
-    glyphs = [glyph for line in lines if line.confirmed for glyph in line.glyphs]
+    boxes = [
+        (Character(form=glyph.form, text=glyph.text), glyph.box)
+        for line in lines
+        if line.confirmed
+        for glyph in line.glyphs
+    ]
     found = {
         one
-        for glyph in glyphs
+        for label, box in boxes
         for one in pasted
-        if one.character == (glyph.form, glyph.text)
-        and _overlap(one.area.box(mm), glyph.box) >= 0.5
+        if one.character == label and _overlap(one.area, box, mm) >= 0.5
     }
-    return len(found), len(glyphs) - len(found)
+    return len(found), len(boxes) - len(found)
 
 
-def _overlap(a: Box, b: Box) -> float:
-    across = max(min(a.right, b.right) - max(a.x, b.x), 0)
-    shared = across * max(min(a.bottom, b.bottom) - max(a.y, b.y), 0)
-    return shared / (a.width * a.height + b.width * b.height - shared)
+def _overlap(area: Area, box: Box, mm: float) -> float:
+    a = area.grown(_SLACK)
+    b = Area(box.x / mm, box.y / mm, box.right / mm, box.bottom / mm).grown(_SLACK)
+    shared = _size(Area(*np.maximum(a[:2], b[:2]), *np.minimum(a[2:], b[2:])))
+    return shared / (_size(a) + _size(b) - shared)
+
+
+def _size(area: Area) -> float:
+    return max(area.right - area.left, 0) * max(area.bottom - area.top, 0)
 
 
 def font_hand(glyphset: GlyphSet, fonts: list[Font]) -> Hand:

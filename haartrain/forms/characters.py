@@ -33,8 +33,9 @@ class Character(NamedTuple):
 def alphabet(glyphset: GlyphSet) -> list[Character]:
     """One character for each form and mark, in the glyph set's order. Its index is its code."""
     looks: dict[tuple[str, str], Character] = {}
-    for text, letter in sorted(glyphset.letters.items(), key=lambda item: item[0] != item[1].reads):
-        for look in map(letter.look, letter.positions):
+    for text, letter in glyphset.letters.items():
+        # Another language's variant of a letter is read, but nobody is asked to write it.
+        for look in map(letter.look, letter.positions if text == letter.reads else ()):
             looks.setdefault(look, Character(look[0], text))
     texts = {reading.form: reading.text for reading in glyphset.readings}
     symbols = [Character(form, texts[form]) for form in dict.fromkeys(glyphset.symbols.values())]

@@ -44,6 +44,13 @@ class Writer:
         if self.group is not None and not re.fullmatch("[0-9][A-Z]", self.group):
             raise ValueError(f"the group {self.group!r} is not a digit and a letter, such as 1A")
 
+    @classmethod
+    def from_name(cls, scan: Path) -> "Writer":
+        """What a name such as `scan_1994_K_1A.png` says. X stands for what is not known."""
+        found = re.search("_(?:([12][0-9]{3})|X+)_(?:([KM])|X)_(?:([0-9][A-Z])|X+)$", scan.stem)
+        born, sex, group = found.groups() if found else (None, None, None)
+        return cls(int(born) if born else None, sex, group)
+
     def updated(self, newer: "Writer") -> "Writer":
         return Writer(newer.born or self.born, newer.sex or self.sex, newer.group or self.group)
 

@@ -39,7 +39,7 @@ def extract(
         review.read_sheet(image, glyphset)
     tally = Tally()
     for scan in tqdm(_scan_files(scans), "scans", disable=None, leave=False):
-        for problem in _add_scan(scan, glyphset, folder, writer):
+        for problem in _add_scan(scan, glyphset, folder, Writer.from_name(scan).updated(writer)):
             report(str(problem))
             tally.failed_scans += 1
     images = review.sheet_images(folder)

@@ -20,14 +20,16 @@ _OVERRUN = 1.3  # how far outside its field a stroke is followed
 _INSET = 0.6  # ink that stays nearer than this to a rule is a remnant of it
 _DUST = 0.25
 _DUST_SHARE = 0.65  # of the pen's width: the pen itself cannot make a smaller mark
+_DIRT = 0.8
 _DOT = 1.3
+_LARGEST_DOT = 4.0
 _DOT_REACH = 3.0  # above or below its letter
 _SKIP = 0.6  # of a pen within a stroke
 _WIDEST_BREAK = 2.0  # within one character
 _BREAK_SHARE = 0.3  # of the usual gap between the field's characters
 _WIDEST = 1.15 * layout.PITCH
 _LEAST_CONTRAST = 60
-_DOT_LETTERS = "٠۰"
+_DOTS = ".٠۰"
 
 
 def handwriting(straight: Grey) -> Grey:
@@ -51,21 +53,24 @@ def find_pieces(ink: Grey, field: Field, glyphset: GlyphSet) -> list[Box]:
     """In the field's direction. Parts that overlap in x, or nearly do, are one piece."""
     mm = pixels_per_mm(ink)
     parts = _parts(ink, field, mm)
-    dots_asked = any(map(_may_be_dot, field.characters))
-    if not dots_asked:
-        parts = _without_specks(parts, mm, _DOT * mm, _DOT_REACH * mm)
-    columns = _joined(parts, 0)
+    columns = _joined([part for part in parts if not _is_dot(part, mm)], 0)
     gaps = sorted(b.x - a.right for a, b in zip(columns, columns[1:], strict=False))
     # The count only sets the scale. Cutting at the widest gaps would make every count right.
     usual = np.median(gaps[-(len(field.characters) - 1) :]) if gaps else 0
-    pieces = _joined(columns, min(_BREAK_SHARE * float(usual), _WIDEST_BREAK * mm))
-    pieces = [piece for piece in pieces if dots_asked or not _is_dot(piece, mm)]
-    if field.right_to_left:
-        pieces.reverse()
+    bodies = _joined(columns, min(_BREAK_SHARE * float(usual), _WIDEST_BREAK * mm))
+    dots = [part for part in parts if _is_dot(part, mm)]
+    pieces, loose = _attached(dots, bodies, _DOT * mm, _DOT_REACH * mm)
+    body_of = dict(zip(pieces, bodies, strict=True))
+    if any(map(_may_be_dot, field.characters)):
+        pieces += _written_dots(loose, len(field.characters) - len(pieces), mm)
+    pieces.sort(reverse=field.right_to_left)
     if len(pieces) != len(field.characters):
         return pieces
+    # Of a dotless character's dots, only the nearest stay: they are the rest of a broken stroke.
     return [
-        _trimmed(piece, parts, mm) if _is_dotless(character, glyphset) else piece
+        _attached(dots, [body_of[piece]], _SKIP * mm, _SKIP * mm)[0][0]
+        if piece in body_of and _is_dotless(character, glyphset)
+        else piece
         for piece, character in zip(pieces, field.characters, strict=True)
     ]
 
@@ -79,6 +84,8 @@ def fault(pieces: Sequence[Box], characters: Sequence[Character], mm: float) -> 
             return f"the piece for {character.prompt} is wide enough for two characters"
         if _is_dot(piece, mm) and not _may_be_dot(character):
             return f"the piece for {character.prompt} is only a dot"
+        if character.text in _DOTS and piece.height > _LARGEST_DOT * mm:
+            return f"the piece for {character.prompt} is too large for a dot"
     return None
 
 
@@ -90,22 +97,31 @@ def _parts(ink: Grey, field: Field, mm: float) -> list[Box]:
     return sorted(Box(*box) for box in boxes.tolist())
 
 
-def _without_specks(parts: list[Box], mm: float, beside: float, above: float) -> list[Box]:
-    """A dot belongs to a character only if it is near one."""
-    bodies = [part for part in parts if not _is_dot(part, mm)]
+def _attached(
+    dots: list[Box], bodies: list[Box], beside: float, above: float
+) -> tuple[list[Box], list[Box]]:
+    """Each body with its dots, and the dots that are near none. No dot can join two bodies."""
+    pieces, loose = list(bodies), []
+    for dot in dots:
+        across, nearest = min(
+            (
+                (max(body.x - dot.right, dot.x - body.right), i)
+                for i, body in enumerate(bodies)
+                if max(body.y - dot.bottom, dot.y - body.bottom) < above
+            ),
+            default=(beside, 0),
+        )
+        if across < beside:
+            pieces[nearest] = enclosing([pieces[nearest], dot])
+        else:
+            loose.append(dot)
+    return pieces, loose
 
-    def near(part: Box, body: Box) -> bool:
-        across = max(body.x - part.right, part.x - body.right)
-        down = max(body.y - part.bottom, part.y - body.bottom)
-        return across < beside and down < above
 
-    return [part for part in parts if any(near(part, body) for body in bodies)]
-
-
-def _trimmed(piece: Box, parts: list[Box], mm: float) -> Box:
-    """Without its dots, except those so near that they are the rest of a broken stroke."""
-    own = [part for part in parts if piece.x <= part.x < piece.right]
-    return enclosing(_without_specks(own, mm, _SKIP * mm, _SKIP * mm) or own)
+def _written_dots(loose: list[Box], wanted: int, mm: float) -> list[Box]:
+    """The largest groups, as many as are wanted, and any other that is too large to be dirt."""
+    groups = sorted(_joined(loose, _SKIP * mm), key=lambda box: -box.width * box.height)
+    return [box for i, box in enumerate(groups) if i < wanted or max(box[2:]) > _DIRT * mm]
 
 
 def _joined(boxes: list[Box], gap: float) -> list[Box]:
@@ -131,4 +147,8 @@ def _is_dotless(character: Character, glyphset: GlyphSet) -> bool:
 
 
 def _may_be_dot(character: Character) -> bool:
-    return character.text in _DOT_LETTERS or unicodedata.category(character.text[0])[0] in "PSM"
+    """Whether all its parts may be as small as dots."""
+    text = character.text
+    if text.isascii():
+        return text in ".,:;'\"`-"
+    return text in _DOTS or unicodedata.category(text[0])[0] in "PSM"
