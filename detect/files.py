@@ -19,7 +19,12 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ARABIC_WORD = re.compile("[\u0621-\u06ff]+")
-_MIXED_WORD = re.compile("[A-Za-z][\u0621-\u06ff]|[\u0621-\u06ff][A-Za-z]")
+# What another code page turns into: accented Latin or odd signs against Arabic letters, Arabic
+# letters inside Latin words, or letters at places in a word where they cannot stand.
+_GARBLED = re.compile(
+    "[\u0621-\u06ff][\xa1-\xaa\xac-\xba\xbc-\u02ff]|[\xa1-\xaa\xac-\xba\xbc-\u02ff][\u0621-\u06ff]"
+    "|[A-Za-z][\u0621-\u06ff]+[A-Za-z]|[a-z]{2}[\u0621-\u06ff]|(?<![\u0621-\u06ff\u200c])[\u064b-\u0652]"
+)
 
 
 def data_folder(name: str) -> Path:
@@ -68,12 +73,12 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _reads_as_windows_1256(data: bytes) -> bool:
-    """Any bytes decode in it, so rule out damaged UTF-8 and the Latin code pages."""
+    """Any bytes decode in it, so rule out damaged UTF-8 and the other code pages."""
     lenient = data.decode("utf-8", "replace")
     if sum(map(len, _ARABIC_WORD.findall(lenient))) > lenient.count("\ufffd"):
         return False
     text = data.decode("cp1256")
-    return len(_ARABIC_WORD.findall(text)) > 2 * len(_MIXED_WORD.findall(text))
+    return len(_GARBLED.findall(text)) <= len(_ARABIC_WORD.findall(text)) // 20
 
 
 def make_folder(path: Path) -> None:

@@ -12,8 +12,9 @@ UNIT = 32  # scores are integers: this many to one unit of log-odds
 REJECTED = -32768
 
 
-def mark_cascade(mark: str) -> str:
-    return f"mark-{mark}"
+def mark_cascade(form: str, mark: str) -> str:
+    """Each shape has its own: dots sit differently on each, and stacked letters share columns."""
+    return f"mark-{form.partition('.')[0]}-{mark}"
 
 
 def vowel_cascade(vowel: str) -> str:

@@ -13,12 +13,13 @@ BASELINE = 30
 WINDOW = 56  # the width that every cascade sees
 MARGIN = WINDOW // 2 + 2
 PAPER = 255
+BLANK_ROWS = 2  # at the top: exported cascades compare their features with these
 _LONGEST = 30_000
 
 
 @dataclass(frozen=True)
 class Strip:
-    """Dark on light, with blank margins. The top row is blank: it is what features compare with."""
+    """Dark on light, with blank margins."""
 
     pixels: Grey
     line: LineInk
@@ -54,5 +55,5 @@ def cut_strip(line: LineInk, stretch: float = 1.0, slant: float = 0.0) -> Strip:
         baseline + down * np.float32(line.unit / y_unit),
         cv2.INTER_LINEAR,
     )
-    ink[0] = 0
+    ink[:BLANK_ROWS] = 0
     return Strip(cv2.bitwise_not(ink), line, x_unit)

@@ -7,7 +7,7 @@ import numpy as np
 from detect.arrays import Array
 from detect.cascade.cascade import UNIT
 from detect.kernels import kernel
-from detect.reading.lexicon import MARK, Lexicon
+from detect.reading.lexicon import MARK, UNMARKED, Lexicon
 
 WEAKEST_HIT = -6.0  # log-odds
 _WEAKEST_CANDIDATE = -9.0
@@ -112,12 +112,16 @@ def _count_dots(
     chances = np.empty(len(table))
     for hit in range(len(xs)):
         start, end = first[forms[hit]], first[forms[hit] + 1]
-        total = 0.0
+        total, unmarked = 0.0, 1.0
         for reading in range(start, end):
             odds = _WEAKEST_MARK
             if table[reading, MARK] >= 0:
                 odds = max(odds, smoothed(mark_scores[table[reading, MARK]], xs[hit]) / (4 * UNIT))
             chances[reading] = 1 / (1 + np.exp(-odds))
+            unmarked *= 1 / (1 + np.exp(odds))
+        for reading in range(start, end):
+            if table[reading, MARK] == UNMARKED:
+                chances[reading] = unmarked
             total += chances[reading]
         for reading in range(start, end):
             mark = np.log(chances[reading] / total)

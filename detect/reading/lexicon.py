@@ -6,19 +6,12 @@ from detect.arrays import Array
 from detect.cascade.cascade import mark_cascade
 from detect.cascade.model import Model
 from detect.script.characters import simplify
-from detect.script.glyphset import HALF_SPACE, SPACE, GlyphSet, Reading, split_form
+from detect.script.glyphset import HALF_SPACE, NO_MARK, SPACE, Reading, split_form
 
 # The columns of `Lexicon.table`.
 FORM, SPACING, MARK, TEXT, FIRST_SYMBOL, SECOND_SYMBOL, JOINS_BEFORE, JOINS_AFTER = range(8)
 WOULD_JOIN_BEFORE, WOULD_JOIN_AFTER = 8, 9
-
-
-def marks_by_form(glyphsets: list[GlyphSet]) -> dict[str, list[str]]:
-    marks: dict[str, dict[str, None]] = {}
-    for glyphset in glyphsets:
-        for form, mark, _ in glyphset.readings:
-            marks.setdefault(form, {})[mark] = None
-    return {form: list(found) for form, found in marks.items()}
+UNMARKED, UNTRAINED = -1, -2  # in the column MARK, in place of a cascade
 
 
 class Lexicon:
@@ -31,7 +24,8 @@ class Lexicon:
         self.weights = model.weights
         known = model.cascades if forms is None else forms
         self.forms = [form for form in glyphset.forms if form in known and form != SPACE]
-        self.marks = [mark for mark in glyphset.marks if mark_cascade(mark) in model.cascades]
+        marks = dict.fromkeys(mark_cascade(form, mark) for form, mark, _ in glyphset.readings)
+        self.marks = [name for name in marks if name in model.cascades]
         place = {form: index for index, form in enumerate(self.forms)}
         self.readings: list[Reading] = sorted(
             (reading for reading in glyphset.readings if reading.form in place),
@@ -47,6 +41,7 @@ class Lexicon:
         simpler = simplify(self.glyphset)
         texts = {reading.text: index for index, reading in enumerate(self.readings)}
         spacing = self.spacing.indices([reading.form for reading in self.readings])
+        marks = {name: index for index, name in enumerate(self.marks)}
         rows = []
         for (form, mark, text), spaced in zip(self.readings, spacing.tolist(), strict=True):
             position = split_form(form)[1]
@@ -55,7 +50,7 @@ class Lexicon:
                 [
                     place[form],
                     spaced,
-                    self.marks.index(mark) if mark in self.marks else -1,
+                    marks.get(mark_cascade(form, mark), UNMARKED if mark == NO_MARK else UNTRAINED),
                     texts[text],
                     *[*self.characters.symbols(text.translate(simpler)), 0][:2],
                     position in ("middle", "end"),

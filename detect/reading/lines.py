@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.cascade.cascade import UNIT, Cascade, mark_cascade, vowel_cascade
+from detect.cascade.cascade import UNIT, Cascade, vowel_cascade
 from detect.cascade.model import Model
 from detect.cascade.pool import Channels
 from detect.cascade.scanner import Scanner
@@ -55,7 +55,7 @@ class LineReader:
         self.glyphset = lexicon.glyphset
         forms = [model.cascades[form] for form in lexicon.forms]
         self.form_scanner = Scanner([*forms, model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))])
-        self.mark_scanner = Scanner([model.cascades[mark_cascade(m)] for m in lexicon.marks])
+        self.mark_scanner = Scanner([model.cascades[name] for name in lexicon.marks])
         named = {text: vowel_cascade(name) for text, name in self.glyphset.vowels.items() if vowels}
         self._vowels = [text for text, name in named.items() if name in model.cascades]
         self._vowel_scanner = Scanner([model.cascades[named[text]] for text in self._vowels])

@@ -156,8 +156,9 @@ class GlyphSet:
 
 def _decompose(text: str) -> str:
     """NFC, with presentation forms as plain letters."""
-    plain = _PRESENTATION_FORMS.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
-    return unicodedata.normalize("NFC", plain)
+    # NFKC gives an isolated vowel mark a space to stand on.
+    plain = _PRESENTATION_FORMS.sub(lambda at: unicodedata.normalize("NFKC", at[0]).lstrip(), text)
+    return unicodedata.normalize("NFC", plain.replace("\u06cc\u0654", "ئ"))
 
 
 def _checked_name(name: str) -> str:
@@ -170,7 +171,7 @@ def _checked_name(name: str) -> str:
 def load_glyphset(name: str | Path) -> GlyphSet:
     """A shipped glyph set by its language code, or any by its path."""
     path = Path(name)
-    if path.suffix != ".toml":
+    if path.suffix.lower() != ".toml":
         shipped = {file.stem: file for file in data_folder("glyphsets").glob("*.toml")}
         if str(name) not in shipped:
             raise InputError(
@@ -193,6 +194,8 @@ def _read_table(path: Path, including: tuple[Path, ...]) -> dict[str, Any]:
         own = tomllib.loads(_INVISIBLE.sub("", _decompose(read_text(path))))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+    if type(own["version"]) is not int:
+        raise InputError(f"{path}: the version must be a whole number, as in `version = 1`")
     if own["version"] > VERSION:
         raise InputError(
             f"{path}: glyph set version {own['version']} is newer than this program;"

@@ -12,8 +12,7 @@ from detect.cascade.pool import Pool
 from detect.cascade.scanner import Scanner
 from detect.kernels import kernel
 from detect.page.strip import HEIGHT, PAPER
-from detect.reading.lexicon import marks_by_form
-from detect.script.glyphset import GlyphSet
+from detect.script.glyphset import NO_MARK, GlyphSet
 from detect.script.joining import UNKNOWN
 from haartrain.boosting.spacing import Distances, measure_distances
 from haartrain.samples.examples import Batch, Placed
@@ -28,21 +27,24 @@ class Syllabus:
     """The cascades that some glyph sets need."""
 
     forms: list[str]
-    marks: dict[str, list[str]]  # for each form that may carry more than one
+    marks: dict[str, list[str]]  # for each form that has a choice
     vowels: dict[str, str]
 
     @staticmethod
     def of(glyphsets: list[GlyphSet]) -> "Syllabus":
+        marks: dict[str, set[str]] = defaultdict(set)
+        for form, mark, _ in (reading for glyphset in glyphsets for reading in glyphset.readings):
+            marks[form].add(mark)
         return Syllabus(
             list(dict.fromkeys(form for glyphset in glyphsets for form in glyphset.forms)),
-            {form: marks for form, marks in marks_by_form(glyphsets).items() if len(marks) > 1},
+            {form: sorted(own - {NO_MARK}) for form, own in marks.items() if len(own) > 1},
             {text: name for glyphset in glyphsets for text, name in glyphset.vowels.items()},
         )
 
     @property
     def names(self) -> list[str]:
-        marks = dict.fromkeys(mark for marks in self.marks.values() for mark in marks)
-        return [*self.forms, *map(mark_cascade, marks), *map(vowel_cascade, self.vowels.values())]
+        marks = (mark_cascade(form, mark) for form, own in self.marks.items() for mark in own)
+        return [*self.forms, *dict.fromkeys(marks), *map(vowel_cascade, self.vowels.values())]
 
 
 class Windows(NamedTuple):
@@ -103,7 +105,7 @@ def _paint_labels(
     labels[: len(syllabus.forms)] = NEGATIVE
     labels[len(syllabus.forms) :] = IGNORED
     spans: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
-    mark_rows = {f: [(rows[mark_cascade(m)], m) for m in ms] for f, ms in syllabus.marks.items()}
+    mark_rows = {f: [(rows[mark_cascade(f, m)], m) for m in ms] for f, ms in syllabus.marks.items()}
     vowel_rows = [(rows[vowel_cascade(name)], text) for text, name in syllabus.vowels.items()]
     for glyphs, start in zip(lines, starts, strict=True):
         for form, mark, vowels, x, left, right, _ in glyphs:

@@ -12,9 +12,10 @@ from detect.kernels import kernel
 from detect.reading.hits import find_hits
 from detect.script.glyphset import SPACE, GlyphSet
 from detect.script.joining import Sign, spell
+from haartrain.samples.examples import LEAST_GAP
 
 _FLOOR = -11.0  # the log-odds of a window that its cascade rejected
-_SLACK = 1.5
+_SLACK = 2.5
 _LOST = -8.0  # a glyph that scores less was placed by its neighbours alone
 _BEAM = 70.0
 
@@ -46,7 +47,7 @@ class Aligner:
         spaced = [a.form == SPACE for a, b in zip(before, spelled, strict=False) if b.form != SPACE]
         raw = self._scanner.scan(self.model.pool.compute(pixels))
         width = pixels.shape[1]
-        if not signs or 2 * len(signs) > width - 60:
+        if not signs or LEAST_GAP * len(signs) > width - 60:
             problem = "the transcription is " + ("too long for the image" if signs else "empty")
             return Alignment([], [], np.zeros(0), np.zeros(0), np.zeros(0), problem)
         rows = np.array([self._rows.get(sign.form, -1) for sign in signs])
@@ -68,8 +69,8 @@ class Aligner:
 
 def _misfit(scores: Array, xs: Array, hits: tuple[Array, Array, Array], widths: Array) -> str:
     lost = scores < _LOST
-    in_a_row = np.convolve(lost, np.ones(4)).max() if len(lost) else 0
-    if lost.sum() > 0.2 * len(scores) + 0.5 or in_a_row >= 4:
+    in_a_row = np.convolve(lost, np.ones(5)).max() if len(lost) else 0
+    if lost.sum() > 0.3 * len(scores) + 0.5 or in_a_row >= 5:
         return f"{lost.sum()} of {len(scores)} glyphs are not found in the image"
     strong = np.unique(hits[0][hits[2] > 0] // 4 * 4 + 2)
     unexplained = (np.abs(strong[:, None] - xs) > widths / 2 + 4).all(axis=1).sum()
@@ -86,7 +87,7 @@ def _best_places(scores: Array, costs: Array) -> Array:
     best = scores[0].copy()
     for sign in range(1, count):
         arriving = np.full(width, -1e9, np.float32)
-        least = best[2 * (count - sign) :].max() - _BEAM
+        least = best[LEAST_GAP * (count - sign) :].max() - _BEAM
         far, far_at = np.float32(-1e9), 0
         for x in range(width - 1, -1, -1):
             if x + GAPS < width and best[x + GAPS] > far:
@@ -95,7 +96,7 @@ def _best_places(scores: Array, costs: Array) -> Array:
                 arriving[x], came_from[sign, x] = far - costs[sign - 1, GAPS - 1] - 1, far_at
             if best[x] < least:
                 continue
-            for gap in range(1, min(GAPS, x + 1)):
+            for gap in range(LEAST_GAP, min(GAPS, x + 1)):
                 if best[x] - costs[sign - 1, gap] > arriving[x - gap]:
                     arriving[x - gap], came_from[sign, x - gap] = best[x] - costs[sign - 1, gap], x
         best = arriving + scores[sign]

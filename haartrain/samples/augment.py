@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.strip import Strip, cut_strip
+from detect.page.strip import BLANK_ROWS, PAPER, Strip, cut_strip
 from detect.page.strip_geometry import LineInk
 
 STRIP_EM = 34  # about how many strip pixels an em takes
@@ -84,6 +84,7 @@ def _intrude(strip: Grey, rng: np.random.Generator) -> None:
     for _ in range(rng.poisson(own.shape[1] / 120) if rng.random() < 0.2 else 0):
         x, y = rng.integers(own.shape[1]), rng.integers(1, len(own))
         strip[y : y + rng.integers(1, 3), x : x + rng.integers(1, 3)] = rng.integers(40, 170)
+    strip[:BLANK_ROWS] = PAPER
 
 
 def varied_strip(

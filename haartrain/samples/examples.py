@@ -8,6 +8,7 @@ import numpy as np
 from detect.arrays import Grey
 
 NEAR = 2.6  # windows this close to a glyph's centre are never its negatives
+LEAST_GAP = 3  # stacked letters are labelled this far apart, so that their hits come in order
 
 
 class Placed(NamedTuple):
@@ -26,6 +27,19 @@ def placed_at(form: str, mark: str, vowels: str | None, x: float, width: float) 
     """The centre of a wide glyph is less sharply defined than that of a narrow one."""
     reach = max(NEAR, 0.22 * width)
     return Placed(form, mark, vowels, x, x - reach, x + reach, width)
+
+
+def spread(xs: list[float]) -> list[float]:
+    """The nearest places that run from right to left, LEAST_GAP apart: an isotonic regression."""
+    runs: list[tuple[float, int]] = []
+    for index, x in enumerate(xs):
+        total, count = x + index * LEAST_GAP, 1
+        while runs and runs[-1][0] / runs[-1][1] < total / count:
+            more, members = runs.pop()
+            total, count = total + more, count + members
+        runs.append((total, count))
+    levels = (total / count for total, count in runs for _ in range(count))
+    return [level - index * LEAST_GAP for index, level in enumerate(levels)]
 
 
 class Example(NamedTuple):

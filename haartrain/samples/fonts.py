@@ -106,6 +106,11 @@ class Font:
             )
         return self._settable[character, letter]
 
+    def sets_language(self, glyphset: GlyphSet) -> bool:
+        """Whether it can set at least half of the letters."""
+        wanted = [text for text in glyphset.letters if len(text) == 1] or list(glyphset.symbols)
+        return 2 * sum(self.can_set(character, glyphset) for character in wanted) >= len(wanted)
+
     def lacks(self, glyphset: GlyphSet) -> str:
         """The characters of the glyph set that it cannot set."""
         letters = [t for t, v in glyphset.letters.items() if len(t) == 1 and t == v.reads]

@@ -2,8 +2,11 @@
 
 import dataclasses
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
+from typing import TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -16,8 +19,10 @@ from detect.script.glyphset import SPACE, GlyphSet
 from detect.script.joining import UNKNOWN, Sign, spell
 from haartrain.samples.alignment import Aligner
 from haartrain.samples.augment import varied_strip
-from haartrain.samples.examples import Batch, Example, Placed, placed_at
+from haartrain.samples.examples import Batch, Example, Placed, placed_at, spread
 from haartrain.samples.truth import TruthLine
+
+Item = TypeVar("Item")
 
 _LINES_PER_BATCH = 96
 _LINES_PER_JOB = 250
@@ -39,8 +44,7 @@ class PrintedLine:
 
     name: str
     text: str
-    size: tuple[int, ...]  # of its image
-    geometry: LineInk | None  # with an empty `ink` of the right shape; None if it is blank
+    geometry: LineInk | None  # without its ink; None if the image is blank
     packed: bytes = b""
     ink_shape: tuple[int, ...] = (0, 0)
     places: Places | None = None
@@ -56,13 +60,10 @@ class PrintedLine:
 def printed_line(line: TruthLine, glyphset: GlyphSet) -> PrintedLine:
     ink = measure_line(line.pixels)
     if ink is None:
-        return PrintedLine(
-            line.name, line.text, line.pixels.shape, None, problem="the image is blank"
-        )
+        return PrintedLine(line.name, line.text, None, problem="the image is blank")
     return PrintedLine(
         line.name,
         line.text,
-        line.pixels.shape,
         dataclasses.replace(ink, ink=np.zeros((0, 0), np.uint8)),
         zlib.compress(ink.ink.tobytes(), 1),
         ink.ink.shape,
@@ -128,21 +129,28 @@ def align_line(line: PrintedLine, aligner: Aligner) -> tuple[Places | None, str]
     return Places(x, spaces, edge - x), ""
 
 
+def hold_out(
+    lines: Sequence[Item], share: float, most: int, fewest: int = 0
+) -> tuple[list[Item], list[Item]]:
+    """The lines to learn from, and an evenly spread few to measure on."""
+    count = max(min(int(len(lines) * share), most), fewest)
+    held = {(2 * i + 1) * len(lines) // (2 * count) for i in range(count)}
+    return [line for i, line in enumerate(lines) if i not in held], [lines[i] for i in sorted(held)]
+
+
 class PrintSource:
-    """The lines that have places. `shares` weighs them; `strength` is that of the augmentation."""
+    """The lines that have places. `strength` is that of the augmentation."""
 
     def __init__(
-        self,
-        lines: Sequence[PrintedLine],
-        glyphset: GlyphSet,
-        strength: float = 1.0,
-        shares: Sequence[float] | None = None,
+        self, lines: Sequence[PrintedLine], glyphset: GlyphSet, strength: float = 1.0
     ) -> None:
-        usable = [i for i, line in enumerate(lines) if line.places]
-        self.lines = [lines[i] for i in usable]
+        self.lines = [line for line in lines if line.places]
         self._glyphset = glyphset
         self._strength = strength
-        self._shares = np.array([shares[i] if shares else 1.0 for i in usable])
+        # A folder is a book, and another typeface teaches more than more lines of the same.
+        books = [PurePath(line.name).parent for line in self.lines]
+        sizes = Counter(books)
+        self._shares = np.array([sizes[book] ** -0.5 for book in books])
 
     def batches(self, lines: int, rng: np.random.Generator) -> list[Batch]:
         order = rng.permutation(len(self.lines))
@@ -172,7 +180,9 @@ class _PrintBatch:
             x = strip.from_image(line.places.x)
             widths = strip.from_image(line.places.x + line.places.widths) - x
             spaces = strip.from_image(line.places.spaces)
-            labels = _labels(line, self.glyphset, x.tolist(), widths.tolist(), spaces.tolist())
+            labels = _labels(
+                line, self.glyphset, spread(x.tolist()), widths.tolist(), spaces.tolist()
+            )
             yield Example(strip.pixels, list(labels))
 
 

@@ -13,7 +13,7 @@ from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN
 from haartrain.samples.augment import varied_strip
 from haartrain.samples.compose import FOREIGN, Composer
-from haartrain.samples.examples import NEAR, Batch, Example, Placed, placed_at
+from haartrain.samples.examples import NEAR, Batch, Example, Placed, placed_at, spread
 from haartrain.samples.fonts import Font
 from haartrain.samples.texts import add_kashidas
 from haartrain.samples.typeset import SetLine, Style, set_line, settable_words
@@ -68,7 +68,8 @@ class FontSource:
         texts: Sequence[str],
         symbol_fonts: Sequence[Font] = (),
     ) -> None:
-        self._texts = texts
+        self.glyphset = glyphset
+        self.texts = texts
         self._fallbacks = list(symbol_fonts or fonts)
         self._lend = bool(symbol_fonts)
         sample = list(texts[:: max(len(texts) // 8, 1)][:8])
@@ -76,12 +77,15 @@ class FontSource:
         self.faces = [face for face in faces if face]
         self.unusable = [font for font, face in zip(fonts, faces, strict=True) if not face]
 
-    def batches(self, lines: int, rng: np.random.Generator) -> list[Batch]:
+    def batches(self, lines: int, rng: np.random.Generator, held_out: bool = False) -> list[Batch]:
+        """The first few texts are kept for `held_out`."""
+        kept = len(self.texts) // 25
+        first, last = (0, max(kept, 1)) if held_out else (kept, len(self.texts))
         count = max(lines // _LINES_PER_FACE, 1)
         orders = []
         for index in np.resize(rng.permutation(len(self.faces)), count):
             fallbacks = [self._fallbacks[i] for i in rng.integers(len(self._fallbacks), size=2)]
-            texts = [self._texts[i] for i in rng.integers(len(self._texts), size=_LINES_PER_FACE)]
+            texts = [self.texts[i] for i in rng.integers(first, last, size=_LINES_PER_FACE)]
             face = self.faces[index]
             if self._lend and rng.random() < 0.5:
                 orders.append(_Order(face, [*fallbacks, face.font], texts))
@@ -106,8 +110,7 @@ def usable_source(source: FontSource) -> FontSource:
 
 
 def _measure_face(font: Font, glyphset: GlyphSet, texts: list[str]) -> Face | None:
-    wanted = [t for t in glyphset.letters if len(t) == 1] or list(glyphset.symbols)
-    if sum(font.can_set(character, glyphset) for character in wanted) < len(wanted) / 2:
+    if not font.sets_language(glyphset):
         return None
     found = []
     for text in texts:
@@ -144,11 +147,13 @@ def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
         cv2.bitwise_not(line.pixels), ends, np.full(2, line.baseline + face.baseline), face.unit
     )
     em = rng.uniform(13, 26) if rng.random() < 0.18 else rng.uniform(26, 56)
-    strip = varied_strip(ink, rng, 0.3 if rng.random() < 0.2 else 1.0, em, rng.uniform(0.82, 1.06))
+    strip = varied_strip(ink, rng, 0.3 if rng.random() < 0.2 else 1.0, em, rng.uniform(0.76, 1.06))
     edges = strip.from_image(np.array([(g.body.x, g.body.right) for g in line.glyphs], float))
     glyphs = []
-    for (sign, _, _, ligated), (left, right) in zip(line.glyphs, edges.tolist(), strict=True):
-        centre = (left + right) / 2
+    centres = spread(edges.mean(axis=1).tolist())
+    for (sign, _, _, ligated), (left, right), centre in zip(
+        line.glyphs, edges.tolist(), centres, strict=True
+    ):
         if sign.form == SPACE:
             x = max(centre, right - _SPACE_REACH)
             glyphs.append(Placed(SPACE, None, None, x, min(left, x - NEAR), max(right, x + NEAR)))

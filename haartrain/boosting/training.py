@@ -1,0 +1,162 @@
+"""Train a model from fonts, from transcribed lines, or from both."""
+
+import dataclasses
+import hashlib
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from detect.cascade.model import Language, Model, save_model
+from detect.errors import InputError
+from detect.version import __version__
+from detect.workers import job_count, workers
+from haartrain.boosting.calibration import error_rate, fit_calibration, judge_batches
+from haartrain.boosting.channels import draw_channels, fit_pool
+from haartrain.boosting.checkpoints import Checkpoints
+from haartrain.boosting.plans import Plan
+from haartrain.boosting.rounds import Round, Stage, draw_batches, run_round
+from haartrain.boosting.spacing import fit_spacing, measure_distances
+from haartrain.boosting.windows import Syllabus, lay_out
+from haartrain.progress import Progress
+from haartrain.samples.examples import Source
+from haartrain.samples.printed import PrintedLine, PrintSource, align_lines, hold_out
+from haartrain.samples.rendered import FontSource
+
+
+@dataclass(frozen=True)
+class Course:
+    """What to learn from. The shares say how many of a round's lines each source gives."""
+
+    languages: dict[str, Language]
+    fonts: list[tuple[FontSource, float]] = field(default_factory=list)
+    lines: list[PrintedLine] = field(default_factory=list)  # in the first language
+    lines_share: float = 1.0
+    aligner: Model | None = None  # places the glyphs of the lines at first
+
+
+def train(
+    course: Course,
+    plan: Plan,
+    out: Path,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> dict[str, float]:
+    """Write the model, and return its character error in per cent on each held-out set."""
+    glyphset = next(iter(course.languages.values())).glyphset
+    syllabus = Syllabus.of([language.glyphset for language in course.languages.values()])
+    lines, held_out = hold_out(course.lines, share=0.1, most=plan.held_out // 4)
+    with workers(jobs, scheduler):
+        checkpoints = Checkpoints(out, _fingerprint(course, plan, seed))
+        first = checkpoints.latest_round()
+        realigned = [number for number in plan.realign_before if number <= (first or 0)]
+        aligner = checkpoints.model_before(realigned[-1]) if realigned and lines else course.aligner
+        if lines and aligner:
+            print(f"Aligning {len(lines)} lines", file=sys.stderr)
+            lines = align_lines(lines, aligner, glyphset)
+        sources = _sources(course, lines)
+        if first is None:
+            first, model = 0, _untrained(sources, plan, seed)
+            checkpoints.begin_round(0, model, ())
+        else:
+            model, kept = checkpoints.model_before(first), len(checkpoints.finished(first))
+            print(
+                f"Resuming in round {first + 1}, with {kept} of its cascades done", file=sys.stderr
+            )
+        work = [_work(step) for step in plan.rounds]
+        with closing(Progress(sum(work), sum(work[:first]))) as progress:
+            for number, step in list(enumerate(plan.rounds))[first:]:
+                progress.begin(f"Round {number + 1} of {len(work)}")
+                if lines and number > first and number in plan.realign_before:
+                    lines = align_lines(lines, model, glyphset)
+                    sources = _sources(course, lines)
+                stage = Stage(
+                    None if scheduler else job_count(jobs),
+                    partial(_advance, progress, work[number]),
+                    checkpoints.finished(number),
+                    partial(checkpoints.keep_cascade, number),
+                )
+                model = run_round(model, syllabus, sources, step, [seed, number], stage)
+                checkpoints.begin_round(number + 1, model, plan.realign_before)
+        for line in lines:
+            if not line.places:
+                print(f"{line.name}: not learned from: {line.problem}", file=sys.stderr)
+        model = dataclasses.replace(model, languages=course.languages)
+        model, errors = _examine(model, course, align_lines(held_out, model, glyphset), plan, seed)
+    save_model(model, out)
+    checkpoints.clear()
+    return errors
+
+
+def _work(step: Round) -> float:
+    """In about the time that making one line takes."""
+    return step.lines + step.trees * step.sample * step.blocks / 600
+
+
+def _advance(progress: Progress, work: float, share: float) -> None:
+    progress.advance(work * share)
+
+
+def _sources(course: Course, lines: list[PrintedLine]) -> list[tuple[Source, float]]:
+    sources: list[tuple[Source, float]] = list(course.fonts)
+    printed = PrintSource(lines, next(iter(course.languages.values())).glyphset)
+    if printed.lines:
+        return [*sources, (printed, course.lines_share)]
+    if lines:
+        raise InputError(f"no line fits its transcription; {lines[0].name}: {lines[0].problem}")
+    return sources
+
+
+def _untrained(sources: list[tuple[Source, float]], plan: Plan, seed: int) -> Model:
+    rng = np.random.default_rng([seed, 100])
+    text = np.hstack([lay_out(batch, rng)[0] for batch in draw_batches(sources, 96, [seed, 101])])
+    pool = fit_pool(draw_channels(plan.channels, rng), text)
+    return Model(pool, {}, fit_spacing([], [measure_distances([], [])], None), {})
+
+
+def _examine(
+    model: Model, course: Course, held_out: list[PrintedLine], plan: Plan, seed: int
+) -> tuple[Model, dict[str, float]]:
+    """Calibrate on worn lines, which are about as hard as another book's clean ones."""
+    rng = np.random.default_rng([seed, 102])
+    glyphset = next(iter(course.languages.values())).glyphset
+    count = plan.held_out // (len(course.fonts) + bool(held_out) or 1)
+    tests = {
+        f"worn lines of unseen {source.glyphset.name} text in the fonts": (
+            source.glyphset.language,
+            source.batches(count, rng, held_out=True),
+        )
+        for source, _ in course.fonts
+    }
+    worn = PrintSource(held_out, glyphset)
+    if worn.lines:
+        name = f"{len(worn.lines)} transcribed lines, artificially worn"
+        tests[name] = glyphset.language, worn.batches(count, rng)
+    judged = {name: judge_batches(model, *test, [seed, 103]) for name, test in tests.items()}
+    calibration = fit_calibration([line for lines in judged.values() for line in lines])
+    errors = {name: error_rate(lines) for name, lines in judged.items()}
+    return dataclasses.replace(model, calibration=calibration), errors
+
+
+def _fingerprint(course: Course, plan: Plan, seed: int) -> str:
+    digest = hashlib.sha256()
+    for part in _inputs(course, plan, seed):
+        digest.update(part if isinstance(part, bytes) else part.encode())
+    return digest.hexdigest()[:12]
+
+
+def _inputs(course: Course, plan: Plan, seed: int) -> Iterator[bytes | str]:
+    yield repr((__version__, plan, seed, course.lines_share))
+    yield json.dumps([language.glyphset.table for language in course.languages.values()])
+    for source, share in course.fonts:
+        yield from (repr(share), *source.texts, *(face.font.data for face in source.faces))
+    for line in course.lines:
+        yield from (line.text, line.packed, line.places.x.tobytes() if line.places else b"")
+    if course.lines and course.aligner:
+        yield from (cascade.leaves.tobytes() for cascade in course.aligner.cascades.values())

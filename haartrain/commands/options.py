@@ -1,0 +1,52 @@
+"""Options that several subcommands share."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from detect.cascade.model import Model
+    from detect.script.glyphset import GlyphSet
+
+
+def _at_least(least: int, text: str) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least} up")
+    return int(text)
+
+
+def add_jobs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs",
+        type=lambda text: _at_least(1, text),
+        metavar="N",
+        help="cores to use (default: all)",
+    )
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed",
+        type=lambda text: _at_least(0, text),
+        default=0,
+        help="the same seed gives the same result",
+    )
+
+
+def add_language(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--lang", default="ara", help="ara (default), fas, ckb, or a glyph set's .toml file"
+    )
+
+
+def add_model(parser: argparse.ArgumentParser, purpose: str) -> None:
+    parser.add_argument(
+        "--model", type=Path, metavar="DIR", help=f"{purpose} (default: the shipped one)"
+    )
+
+
+def glyphset_for(language: str, model: "Model") -> "GlyphSet":
+    """The model's own, if it has that language."""
+    from detect.script.glyphset import load_glyphset
+
+    return model.glyphset(language) if language in model.languages else load_glyphset(language)
