@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-Judged = tuple[float, bool]  # a confidence, and whether the item was right
+Judged = tuple[float, float]  # a confidence, and the share of the item that is right
 
 _EDGES = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99, 1.0)
 
@@ -30,10 +30,10 @@ def least_confident_tenth(items: Sequence[Judged]) -> Tenth:
     if not size:
         return Tenth(0, None, None)
     edge = sorted(confidence for confidence, _ in items)[size - 1]
-    below = [right for confidence, right in items if confidence < edge]
-    tied = [right for confidence, right in items if confidence == edge]
+    below = [right == 1 for confidence, right in items if confidence < edge]
+    tied = [right == 1 for confidence, right in items if confidence == edge]
     caught = below.count(False) + (size - len(below)) * tied.count(False) / len(tied)
-    errors = sum(not right for _, right in items)
+    errors = sum(right < 1 for _, right in items)
     return Tenth(size, 100 * caught / errors if errors else None, 100 * caught / size)
 
 

@@ -56,7 +56,7 @@ def calibration_plot(words: Sequence[Judged]) -> str:
 
 def checking_plot(words: Sequence[Judged]) -> str:
     """How many of the wrong words a reader meets who starts from the least confident."""
-    wrong = [not right for _, right in sorted(words, key=lambda word: word[0])]
+    wrong = [right < 1 for _, right in sorted(words, key=lambda word: word[0])]
     found = np.cumsum([0, *wrong]) / max(sum(wrong), 1)
     points = [(step / 100, float(found[len(wrong) * step // 100])) for step in range(101)]
     across = "Words checked, least confident first"

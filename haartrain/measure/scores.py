@@ -33,6 +33,11 @@ class WrongLine(NamedTuple):
     line: int | None  # an index into the lines that were read; None if nothing was
     picture: bytes = b""  # a PNG
 
+    @property
+    def share_right(self) -> float:
+        """What a line's confidence estimates."""
+        return 1 - self.errors / max(len(self.truth), len(self.reading), 1)
+
 
 @dataclass
 class Score:
@@ -107,10 +112,10 @@ def score_reading(
         WrongLine(character_errors(a, b), name, a, b, i if lines else None)
         for i, (a, b) in enumerate(zip(truths, readings or [""], strict=True))
     ]
-    rights: dict[str, Iterator[tuple[Glyph | Word | Line, bool]]] = {
+    rights: dict[str, Iterator[tuple[Glyph | Word | Line, float]]] = {
         "glyph": zip(glyphs, _right(list(truth.replace(" ", "")), letters), strict=True),
         "word": zip(words, _right(_TOKEN.findall(truth), tokens), strict=True),
-        "line": zip(lines, (not line.errors for line in compared), strict=False),
+        "line": zip(lines, (line.share_right for line in compared), strict=False),
     }
     return Score(
         images=1,

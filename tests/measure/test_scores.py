@@ -65,7 +65,7 @@ def test_positions_spread_over_printed_forms_and_pool_the_rest():
 def test_errors_go_to_their_line_wherever_the_transcription_breaks():
     result = score("ذهب الولد\nإلى السوق ثم عاد", "ذهب الولد إلى", "السوف ثم", "عاد")
     assert [line[2:5] for line in result.worst] == [("السوق ثم", "السوف ثم", 1)]
-    assert [right for _, right in result.judged["line"]] == [True, False, True]
+    assert [right for _, right in result.judged["line"]] == [1, 7 / 8, 1]
 
 
 def test_words_and_glyphs_are_judged_with_their_confidence():

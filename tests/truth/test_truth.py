@@ -41,6 +41,12 @@ def test_a_line_is_found_by_its_folder_image_or_text(tmp_path, image):
         assert pickle.loads(pickle.dumps(line)).text == line.text
 
 
+def test_light_print_on_dark_comes_dark_on_light(tmp_path):
+    transcribe(tmp_path)
+    cv2.imwrite(str(tmp_path / "a.png"), 255 - page(TEXTS[1:2]).pixels)
+    assert np.array_equal(load(tmp_path)[0][0].pixels, page(TEXTS[1:2]).pixels)
+
+
 def test_two_versions_of_an_image_count_once(tmp_path):
     transcribe(tmp_path, "a.bin.png")
     transcribe(tmp_path, "a.nrm.png")
