@@ -4,12 +4,15 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
+from detect.page.ink import ink_of
 from detect.page.pieces import Pieces, box_kernel
+from detect.page.segments import Segment
 
 _THICKEST_RULE = 0.35  # text sizes; the strokes of headings are thicker
 _LONGEST_STROKE = 12  # a level run may be a kashida up to here
 _LEVEL_RUN = 3.5
 _UPRIGHT_RUN = 3
+_MURK = 36
 
 
 def clear_clutter(darkness: Grey, ink: Array, pieces: Pieces, size: float) -> bool:
@@ -30,6 +33,35 @@ def clear_clutter(darkness: Grey, ink: Array, pieces: Pieces, size: float) -> bo
             _erase(darkness, ink, clutter, pieces.window(index))
             found = True
     return found
+
+
+def clear_halftones(darkness: Grey, size: float) -> None:
+    """Erase the areas that have no blank spot, as there is between any lines of text."""
+    step = max(round(size / 4), 2)
+    cells = ink_of(cv2.dilate(darkness, box_kernel(step, step))[::step, ::step])
+    screened = cv2.morphologyEx(cells, cv2.MORPH_OPEN, box_kernel(13, 13), borderValue=0)
+    screened = cv2.morphologyEx(screened, cv2.MORPH_CLOSE, box_kernel(17, 17), borderValue=0)
+    if not screened.any():
+        return
+    areas = Pieces.of(screened)
+    # Pictures are oblong, but the box round a screened border would take the page with it.
+    for index in np.flatnonzero(areas.area > 0.55 * areas.width * areas.height):
+        screened[areas.window(index)] = 255
+    screened = cv2.dilate(screened, box_kernel(3, 3))
+    full = cv2.resize(screened, None, fx=step, fy=step, interpolation=cv2.INTER_NEAREST)
+    darkness &= ~full[: len(darkness), : darkness.shape[1]]
+
+
+def is_smudge(darkness: Grey, segment: Segment) -> bool:
+    """The dark spots of a photograph or shadow lie in murk, and words lie on paper."""
+    if segment.width > 8 * segment.size:
+        return False
+    top, left = (max(int(edge - segment.size), 0) for edge in (segment.y, segment.left))
+    around = darkness[
+        top : int(segment.y + segment.size) + 1, left : int(segment.right + segment.size)
+    ]
+    clear = cv2.dilate(ink_of(around), box_kernel(5, 5)) == 0
+    return bool(np.count_nonzero(around[clear] > _MURK) >= 0.22 * np.count_nonzero(clear))
 
 
 def _is_picture(mask: Array, size: float) -> bool:

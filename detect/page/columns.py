@@ -10,6 +10,7 @@ _GUTTER = 0.2  # text sizes, like all lengths here; a segment already ends only 
 _NARROWEST_PROSE = 8
 _WIDEST_HALF_VERSE = 15
 _MOST_HALF_VERSE_PIECES = 13
+_NARROWEST_CAESURA = 1.8
 _LEAST_GUTTER_AREA = 4.5  # its width times the lines beside it
 _MOST_TRIES = 30
 
@@ -19,7 +20,11 @@ def part_at_columns(segments: list[Segment], size: float) -> list[list[Segment]]
     if len(segments) < 4:
         return []
     bands = _bands(segments)
-    for start, end in _gutter_spans(bands, size)[:_MOST_TRIES]:
+    spans = _gutter_spans(bands, size)[:_MOST_TRIES]
+    for index, (start, end) in enumerate(spans):
+        # A few rows of a poem or table may look like columns, when the whole does not.
+        if end - start < 6 and any(a <= start and end <= b for a, b in spans[:index]):
+            continue
         start, end = _without_head_and_foot(bands, start, end, size)
         columns = _columns(strips_of(joined(bands[start:end]), _GUTTER * size), size)
         if len(columns) > 1:
@@ -109,14 +114,16 @@ def _columns(strips: list[list[Segment]], size: float) -> list[list[Segment]]:
     cuts = [0]
     for right, left in zip(major, major[1:], strict=False):
         fewer, more = sorted([rows[right], rows[left]], key=len)
+        gap = max(_gap(strips[i], strips[i + 1]) for i in range(right, left))
         both = right in prose and left in prose
         if len(fewer) < 2:
             apart = both and len(more) >= 8 and width_of(fewer[0].segments) > 15 * size
         elif np.mean(offsets_from(fewer, more) < 0.3 * size) < 0.7:
-            apart = len(more) >= 3 and (right in prose or left in prose)
+            apart = (both and len(more) >= 3) or any(
+                i in prose and len(rows[i]) > 4 for i in (right, left)
+            )
         else:
-            apart = both and not _is_verse(rows[right], rows[left], len(prose), size)
-        gap = max(_gap(strips[i], strips[i + 1]) for i in range(right, left))
+            apart = both and not _is_verse(rows[right], rows[left], len(prose), gap, size)
         # Word spaces can fall one under another, but not for many lines.
         if apart and gap * len(fewer if len(fewer) > 1 else more) > _LEAST_GUTTER_AREA * size:
             cuts.append(right + _best_cut(strips[right : left + 1], rows[right : left + 1]))
@@ -145,14 +152,16 @@ def _is_prose(rows: list[Row], size: float) -> bool:
     """Lines of prose fill their column and follow closely, unlike the cells of a table."""
     lengths = sorted(row.segments[0].width for row in rows)
     filled = lengths[int(0.6 * len(rows))]
-    if filled > 16 * size or lengths[int(0.8 * len(rows))] > 20 * size:
+    if filled > 16 * size or lengths[int(0.8 * (len(rows) - 1))] > 20 * size:
         return True
     widths = sorted(width_of(row.segments) for row in rows)
     close = len(rows) > 1 and np.percentile(np.diff([row.y for row in rows]), 75) < 3.8 * size
     return bool(close and filled > max(_NARROWEST_PROSE * size, 0.75 * widths[len(rows) * 9 // 10]))
 
 
-def _is_verse(right: list[Row], left: list[Row], prose_strips: int, size: float) -> bool:
+def _is_verse(
+    right: list[Row], left: list[Row], prose_strips: int, gap: float, size: float
+) -> bool:
     """Halves of verses come in pairs, and hold a few words each however far they are stretched."""
     fewer, more = sorted([len(right), len(left)])
     if more < 4:
@@ -164,4 +173,6 @@ def _is_verse(right: list[Row], left: list[Row], prose_strips: int, size: float)
     if np.mean(widths < 0.5 * np.median(widths)) > 0.08:
         return False
     pieces = np.median([len(row.bodies) for row in right + left])
+    if fewer >= 10 and gap < _NARROWEST_CAESURA * size:
+        return bool(pieces < _MOST_HALF_VERSE_PIECES - 2)
     return bool(np.median(widths) < _WIDEST_HALF_VERSE * size or pieces <= _MOST_HALF_VERSE_PIECES)

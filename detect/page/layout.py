@@ -7,7 +7,7 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.errors import InputError
-from detect.page.clutter import clear_clutter
+from detect.page.clutter import clear_clutter, clear_halftones, is_smudge
 from detect.page.flatten import Flattening, find_flattening
 from detect.page.ink import darkness_of, ink_of, with_banners_inverted
 from detect.page.line_image import LineImage
@@ -31,6 +31,7 @@ def find_lines(pixels: Grey) -> list[list[LineImage]]:
 def lines_of(survey: Survey) -> list[list[LineImage]]:
     size = survey.sizes[0]
     darkness = darkness_of(with_banners_inverted(survey.pixels, size), size)
+    clear_halftones(darkness, size)
     x, y, width, height = cv2.boundingRect(ink_of(darkness))
     if not width:
         return []
@@ -47,6 +48,7 @@ def lines_of(survey: Survey) -> list[list[LineImage]]:
     letters = pieces.bodies(0.7 * size)
     size = text_size(pieces.width[letters], pieces.height[letters])
     segments = find_segments(pieces, size) if size else []
+    segments = [segment for segment in segments if not is_smudge(darkness, segment)]
     if not segments:
         return []
     blocks = arrange(_marked_at_edge(segments, flattening, survey.pixels.shape[1], size), size)

@@ -74,7 +74,8 @@ def _without_margins(
             if aligned and not cut and not any(_is_beside(row, main, size) for row in rows):
                 break  # the far end of a running head
             strip = strips.pop(side)
-            if not cut:
+            scraps = not aligned and len(rows) > 5 and width_of(strip) < 4.5 * size
+            if not cut and not scraps:
                 margins.append(strip)
     return joined(strips), margins
 
@@ -97,6 +98,8 @@ def _without_strays(rows: list[Row]) -> list[Row]:
     for index, row in enumerate(rows):
         over = (left[index] > left - sizes) & (right[index] < right + sizes)
         hosts = over & (filled > 3 * filled[index]) & (np.abs(y - row.y) < reach)
+        if row.segments[0].width > 3 * row.size and len(row.segments[0].bodies) > 3:
+            hosts &= np.abs(y - row.y) < 0.85 * sizes  # whole words, as in a cell of two lines
         if row.segments[0].is_number:
             hosts &= np.abs(y - row.y) < 1.05 * sizes
         if not hosts.any():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.pieces import Pieces, groups, runs
+from detect.page.pieces import Pieces, clusters, groups, runs
 from detect.page.rows import Row
 from detect.page.segments import ABOVE, BELOW
 
@@ -92,9 +92,10 @@ def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array,
     nearest = np.full(len(pieces), np.inf)
     np.minimum.at(nearest, claimed[level], outside[level])
     in_row = np.abs(pieces.y[claimed] - ridge_y) < 0.4 * size
-    keep = (outside <= nearest[claimed] + np.where(in_row, 1.2, 0.5) * size) & (
-        (outside < 0.5 * size) | (pieces.height[claimed] < 1.5 * size)
-    )
+    keep = outside <= nearest[claimed] + np.where(in_row, 1.2, 0.5) * size
+    # A piece that joins two lines may be the first word of one of them.
+    tall = pieces.height[claimed] > 1.5 * size
+    keep[tall] = (outside < pieces.width[claimed] / 2 + 0.7 * size)[tall]
     return claimed[keep], claimant[keep], ridge_y[keep]
 
 
@@ -128,8 +129,7 @@ def _attached(pieces: Pieces, own: Array, anchors: Array, size: float) -> Array:
     right = left + pieces.width[own]
     order = np.argsort(left)
     left, right, anchors = left[order], right[order], anchors[order]
-    gaps = left[1:] - np.maximum.accumulate(right)[:-1]
-    cluster = np.concatenate([[0], np.cumsum(gaps > _WIDEST_SPACE * size)])
+    cluster = clusters(left, right, _WIDEST_SPACE * size)
     keep = np.bincount(cluster, anchors)[cluster] > 0
     loose = runs(~anchors)
     for start, end in loose[loose[:, 1] - loose[:, 0] >= 8]:

@@ -104,6 +104,14 @@ def runs(flags: Array) -> Array:
     return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
+def clusters(left: Array, right: Array, gap: float) -> Array:
+    """A number for each span, which it shares with those that it reaches by smaller gaps."""
+    order = np.argsort(left)
+    numbers = np.zeros(len(left), int)
+    numbers[order[1:]] = np.cumsum(left[order[1:]] - np.maximum.accumulate(right[order])[:-1] > gap)
+    return numbers
+
+
 def groups(keys: Array) -> list[Array]:
     """The indices that share each key, by rising key."""
     order = np.argsort(keys, kind="stable")

@@ -53,7 +53,11 @@ def rows_of(segments: list[Segment]) -> list[Row]:
         offsets = np.abs(
             y + slope * (there - (left + right) / 2) - new.y - new.slope * (here - new.centre)
         )
-        near = np.flatnonzero(offsets < 0.7 * np.maximum(size, new.size))
+        larger = np.maximum(size, new.size)
+        alike = (larger < 2 * np.minimum(size, new.size)) | (
+            np.maximum(new.left - right, left - new.right) < larger / 2
+        )
+        near = np.flatnonzero((offsets < 0.7 * larger) & alike)
         for index in near[np.argsort(offsets[near])]:
             if not any(_are_stacked(new, other) for other in rows[index][1:]):
                 rows[index].append(new)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.pieces import Pieces, groups, text_size
+from detect.page.pieces import Pieces, clusters, groups, text_size
 from detect.page.ridges import sampling_step, trace_ridges
 
 ABOVE, BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in text sizes
+_WIDEST_GAP = 2
 _LEAST_PITCH = 1.5  # closer lines touch, which makes their letters seem taller
 
 
@@ -55,9 +56,15 @@ def _is_small(pieces: Pieces, bodies: Array, usual: float) -> bool:
 
 
 def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
+    if not letters.any():
+        return []
     step = sampling_step(size)
-    ridges = trace_ridges(pieces.drawn(letters, step), step, size)
-    size = min(size, ridges.pitch / _LEAST_PITCH)
+    picture = pieces.drawn(letters, step)
+    ridges = trace_ridges(picture, step, size)
+    if ridges.pitch < 0.95 * _LEAST_PITCH * size:
+        size = ridges.pitch / _LEAST_PITCH
+        ridges = trace_ridges(picture, step, size)
+    weight = _stroke(pieces, np.flatnonzero(letters)) / size
     bodies = np.flatnonzero(letters)
     points = ridges.nearest(pieces.x[bodies], pieces.y[bodies])
     bodies, points = bodies[points >= 0], points[points >= 0]
@@ -67,13 +74,18 @@ def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
     paths = {ridges.ridge[path[0]]: path for path in groups(ridges.ridge)}
     segments = []
     lefts, rights = pieces.left, pieces.right
-    for group in groups(ridges.ridge[points]):
+    # Ridges are set far apart along x, so that one search for gaps serves them all.
+    shift = ridges.ridge[points] * (pieces.labels.shape[1] + 4.0 * size)
+    for group in groups(
+        clusters(lefts[bodies] + shift, rights[bodies] + shift, _WIDEST_GAP * size)
+    ):
         own, path = bodies[group], paths[ridges.ridge[points[group[0]]]]
         left, right = int(lefts[own].min()), int(rights[own].max())
         x, y = pieces.x[own] - (left + right) / 2, ridges.y[points[group]]
         level, slope = _straight_fit(x, y, pieces.area[own], size)
+        path = path[np.abs(ridges.x[path] - (left + right) / 2) <= (right - left) / 2 + size]
         course = ridges.x[path], ridges.y[path]
-        own_size, number = _size_of(pieces, own, size), _is_number(pieces, own)
+        own_size, number = _size_of(pieces, own, size, weight), _is_number(pieces, own)
         segments.append(Segment(own, left, right, level, slope, own_size, course, number))
     return segments
 
@@ -86,15 +98,18 @@ def _straight_fit(x: Array, y: Array, weights: Array, size: float) -> tuple[floa
     return float(mean_y - slope * mean_x), float(slope)
 
 
-def _size_of(pieces: Pieces, bodies: Array, usual: float) -> float:
+def _stroke(pieces: Pieces, bodies: Array) -> float:
+    """Roughly how thick their strokes are."""
+    return float(np.median(pieces.area[bodies] / (pieces.width[bodies] + pieces.height[bodies])))
+
+
+def _size_of(pieces: Pieces, bodies: Array, usual: float, weight: float) -> float:
     """Few letters say little about their size, and those that touch the next line mislead."""
     heights = pieces.height[bodies]
     own = text_size(pieces.width[bodies], heights)
     own = max(own, min(0.8 * float(heights.max()), usual))
-    if own > 1.3 * usual:
-        # Large type has thick strokes too, so that its ink covers as much of a piece's box.
-        stroke = np.median(pieces.area[bodies] / (pieces.width[bodies] + heights))
-        own = min(own, max(usual, 11 * float(stroke)))
+    if own > 1.15 * usual:  # large type has thick strokes too
+        own = min(own, max(usual, 1.15 * _stroke(pieces, bodies) / weight))
     return own if len(bodies) >= 6 or own > usual else (own + usual) / 2
 
 

@@ -61,7 +61,7 @@ def _read_upright(survey: Survey, reader: LineReader) -> tuple[int, list[list[Li
         [
             _on_page(r, image)
             for image, r in zip(block, remaining, strict=False)
-            if r and _is_text(r)
+            if r and _is_text(r) and _covers(r, image.pixels)
         ]
         for block in found[turn]
     ]
@@ -107,6 +107,17 @@ def _is_text(line: Line) -> bool:
     confidences = [glyph.confidence for glyph in line.glyphs]
     least = np.interp(len(confidences), [3, 15], [_LEGIBLE_WHEN_SHORT, _LEGIBLE])
     return bool(np.mean(confidences) >= least) and any(map(str.isalnum, line.text))
+
+
+def _covers(line: Line, pixels: Grey) -> bool:
+    """A drawing may hold a good letter or two, but they leave most of its ink unexplained."""
+    if len(line.words) > 3:
+        return True
+    ink = pixels < 128
+    total = np.count_nonzero(ink)
+    for x, y, width, height in (word.box for word in line.words):
+        ink[y : y + height, x : x + width] = False
+    return np.count_nonzero(ink) <= 0.4 * total
 
 
 def _on_page(line: Line, image: LineImage) -> Line:
