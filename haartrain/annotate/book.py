@@ -100,7 +100,10 @@ class Book:
 
 
 def _load_upright(page: BookPage, rotation: int, _changed: int) -> Grey:
-    pixels = load_page(page.image, page.number).pixels
+    return turned(load_page(page.image, page.number).pixels, rotation)
+
+
+def turned(pixels: Grey, rotation: int) -> Grey:
     return np.ascontiguousarray(np.rot90(pixels, rotation // 90))
 
 

@@ -4,6 +4,7 @@ import base64
 from typing import Any
 
 import cv2
+import numpy as np
 from flask import Blueprint, Response, abort, request
 
 from detect.arrays import Grey
@@ -14,6 +15,8 @@ from haartrain.annotate.overview import square_around
 from haartrain.annotate.workspace import Workspace
 from haartrain.samples.line_crop import crop_line
 
+_PAPER = 245
+_LEAST_CONTRAST = 90
 _WIDEST_LINE = 2400
 _SAMPLE_SIDE = 160
 _SAMPLE_CONTEXT = 1.5  # times the glyph's longer side
@@ -29,14 +32,16 @@ def picture_routes(workspace: Workspace) -> Blueprint:
 
     @routes.get("/api/pages/<page:page>/image")
     def whole(page: BookPage) -> Response:
-        pixels = upright(page)
+        pixels = _brightened(upright(page))
         return _picture(pixels, "png" if pixels.size <= _LARGEST_LOSSLESS else "jpeg")
 
     @routes.get("/api/pages/<page:page>/line")
     def line(page: BookPage) -> Response:
         name = request.args["id"]
         found = next((n for n in workspace.stored(page).lines if n.id == name), None) or abort(404)
-        return _picture(_crop(upright(page), found.box, found.skew, _WIDEST_LINE), "png")
+        return _picture(
+            _brightened(_crop(upright(page), found.box, found.skew, _WIDEST_LINE)), "png"
+        )
 
     @routes.post("/api/pages/<page:page>/samples")
     def samples(page: BookPage) -> list[dict[str, Any]]:
@@ -47,7 +52,8 @@ def picture_routes(workspace: Workspace) -> Blueprint:
         for line in workspace.stored(page).lines:
             for box in (glyph.box for glyph in boxes_of(line) if list(glyph.box) in wanted):
                 frame = square_around(box, _SAMPLE_CONTEXT, round(_LEAST_SIDE * line.box.height))
-                data = base64.b64encode(_encode(_crop(pixels, frame, 0, _SAMPLE_SIDE), "png"))
+                sample = _brightened(_crop(pixels, frame, 0, _SAMPLE_SIDE))
+                data = base64.b64encode(_encode(sample, "png"))
                 url = "data:image/png;base64," + data.decode()
                 pictures.append({"box": box, "frame": frame, "url": url})
         return pictures
@@ -63,6 +69,17 @@ def _crop(page: Grey, box: Box, skew: float, widest: int) -> Grey:
         return pixels
     size = widest, max(box.height * widest // box.width, 1)
     return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
+
+
+def _brightened(pixels: Grey) -> Grey:
+    """A dull photograph is tiring to read from, so its paper is shown nearly white."""
+    some = pixels[:: 1 + len(pixels) // 300]
+    paper = float(np.percentile(some, 80))
+    ink = min(float(some.min()), max(paper - _LEAST_CONTRAST, 0))
+    if paper < _LEAST_CONTRAST:  # light text on a dark ground
+        return pixels
+    levels = np.interp(np.arange(256), [ink, paper], [0, max(paper, _PAPER)])
+    return cv2.LUT(pixels, np.rint(levels).astype(np.uint8))
 
 
 def _encode(pixels: Grey, kind: str) -> bytes:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.cascade.model import MANIFEST, load_model
 from detect.files import data_folder, read_bytes
+from detect.page.ink import is_light_on_dark
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
 from detect.page.loading import PageImage
@@ -17,12 +19,13 @@ from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.reading.result import Box, Line
 from detect.script.glyphset import OTHER
-from haartrain.annotate.book import digest
+from haartrain.annotate.book import digest, turned
 from haartrain.annotate.boxes import Spelling, right_to_left
 from haartrain.samples.annotation import MOST_SKEW, AnnotatedLine, GlyphBox, WordBox
 from haartrain.samples.line_crop import axes, crop_line
 
-_MARGIN = 0.1  # of a line's height, for marks that the glyph boxes miss
+_SURELY_UPRIGHT = 0.8  # the mean confidence of a page's glyphs
+_SCRAP, _SCRAP_ASPECT = 0.3, 3  # what is less sure than this, and shorter, is a stain
 _LEVEL_ENOUGH = 0.15  # a line may rise by this much of its height and keep an upright box
 _LINE_IMAGE_ASPECT = 6
 _LINE_IMAGE_HEIGHT = 250
@@ -41,22 +44,37 @@ class Reader:
         """The lines, and how far the page was turned to read them."""
         if _is_one_line(pixels):
             return self.read_again(pixels, find_unread(pixels)), 0
-        page = read_page(PageImage(pixels), self.lines)
-        return [self._filled(_around(line), line) for line in page.lines], page.rotation
+        lines = self._read_upright(pixels)
+        confidences = [glyph.confidence or 0 for line in lines for glyph in line.proposed]
+        if confidences and np.mean(confidences) >= _SURELY_UPRIGHT:
+            return lines, 0
+        rotation = read_page(PageImage(pixels), self.lines).rotation
+        return self._read_upright(turned(pixels, rotation)) if rotation else lines, rotation
 
     def read_again(self, pixels: Grey, lines: Sequence[AnnotatedLine]) -> list[AnnotatedLine]:
         """Each line with a new reading of what is in its box."""
-        crops = [crop_line(pixels, line.box, line.skew) for line in lines]
-        readings = self.lines.read([crop.pixels for crop in crops], one_page=True)
-        return list(map(self._filled, lines, readings, crops))
+        return self._read(lines, line_images(pixels, lines))
 
-    def _filled(
-        self, line: AnnotatedLine, reading: Line | None, crop: LineImage | None = None
-    ) -> AnnotatedLine:
+    def _read_upright(self, pixels: Grey) -> list[AnnotatedLine]:
+        """Unlike `detect`, keep the lines that the model cannot read: they have most to teach."""
+        images = list(chain(*find_lines(pixels)))
+        return [
+            line
+            for line in self._read(list(map(line_at, images)), images)
+            if line.box.width > _SCRAP_ASPECT * line.box.height or (line.confidence or 0) > _SCRAP
+        ]
+
+    def _read(self, lines: Sequence[AnnotatedLine], images: list[LineImage]) -> list[AnnotatedLine]:
+        readings = self.lines.read(
+            [_dark_on_light(image.pixels) for image in images], one_page=True
+        )
+        return list(map(self._filled, lines, readings, images))
+
+    def _filled(self, line: AnnotatedLine, reading: Line | None, image: LineImage) -> AnnotatedLine:
         line = replace(line, glyphs=(), confirmed=False, reader=self.name)
         if reading is None or not reading.words:
             return replace(line, text="", proposed=(), words=(), confidence=0.0)
-        place = crop.boxes_on_page if crop else list
+        place = image.boxes_on_page
         glyphs = [
             GlyphBox(
                 g.form if g.position == OTHER else f"{g.form}.{g.position}",
@@ -81,37 +99,46 @@ def find_unread(pixels: Grey) -> list[AnnotatedLine]:
     """The page's lines, with no text."""
     if _is_one_line(pixels):
         return [AnnotatedLine(Box(0, 0, pixels.shape[1], pixels.shape[0]), "", confirmed=False)]
-    return [line_at(image) for block in find_lines(pixels) for image in block]
+    return list(map(line_at, chain(*find_lines(pixels))))
+
+
+def line_images(pixels: Grey, lines: Sequence[AnnotatedLine]) -> list[LineImage]:
+    """Where a line is still as the layout found it, take the layout's image of it.
+
+    That follows a curved line and leaves out its neighbours' ink, which a box cannot. It has
+    pixels of its own, so a line with checked glyph boxes is cropped instead.
+    """
+    wanted = {(line.box, line.skew) for line in lines if line.words and not line.glyphs}
+    found = {}
+    for image in chain(*find_lines(pixels)) if wanted and not _is_one_line(pixels) else ():
+        line = line_at(image)
+        if (line.box, line.skew) in wanted:
+            found[line.box] = image
+    return [found.get(line.box) or crop_line(pixels, line.box, line.skew) for line in lines]
 
 
 def line_at(image: LineImage) -> AnnotatedLine:
     """An empty line that covers the image's place on the page."""
-    edges = np.vstack([image.top_edge, image.top_edge + image.down * len(image.pixels)])
-    return _covering(edges, image.top_edge[-1] - image.top_edge[0], 0)
-
-
-def _is_one_line(pixels: Grey) -> bool:
-    height, width = pixels.shape
-    return height <= _LINE_IMAGE_HEIGHT and width >= _LINE_IMAGE_ASPECT * height
-
-
-def _around(line: Line) -> AnnotatedLine:
-    boxes = [glyph.box for glyph in line.glyphs]
-    corners = np.array([(x, y) for b in boxes for x in (b.x, b.right) for y in (b.y, b.bottom)])
-    return _covering(corners, np.subtract(line.baseline[-1], line.baseline[0]), _MARGIN)
-
-
-def _covering(points: Array, direction: Array, margin: float) -> AnnotatedLine:
-    skew = round(math.degrees(math.atan2(direction[1], direction[0])), 2)
-    if abs(direction[1]) < _LEVEL_ENOUGH * np.ptp(points[:, 1]) or abs(skew) > MOST_SKEW:
+    points = np.vstack([image.top_edge, image.top_edge + image.down * len(image.pixels)])
+    run, rise = image.top_edge[-1] - image.top_edge[0]
+    skew = round(math.degrees(math.atan2(rise, run)), 2)
+    if abs(rise) < _LEVEL_ENOUGH * np.ptp(points[:, 1]) or abs(skew) > MOST_SKEW:
         skew = 0.0
     frame = np.array(axes(skew))
     levelled = points @ frame.T
     size = np.ptp(levelled, axis=0)
     middle = (levelled.min(0) + size / 2) @ frame
-    size = size + 2 * margin * size[1]
     box = _whole(np.rint([*(middle - size / 2), *size]))
     return AnnotatedLine(box, "", confirmed=False, skew=skew)
+
+
+def _dark_on_light(pixels: Grey) -> Grey:
+    return ~pixels if is_light_on_dark(pixels) else pixels
+
+
+def _is_one_line(pixels: Grey) -> bool:
+    height, width = pixels.shape
+    return height <= _LINE_IMAGE_HEIGHT and width >= _LINE_IMAGE_ASPECT * height
 
 
 def _whole(box: Sequence[int] | Array) -> Box:

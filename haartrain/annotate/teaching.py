@@ -12,11 +12,14 @@ from typing import Any
 from detect.cascade.model import MANIFEST, load_model, save_model
 from detect.errors import HaartrainError, InputError
 from detect.files import read_text, write_atomic
+from haartrain.annotate.book import BookPage
 from haartrain.annotate.overview import Overview
-from haartrain.annotate.readings import Reader
+from haartrain.annotate.readings import Reader, line_images
+from haartrain.annotate.transcriptions import find_transcription
 from haartrain.annotate.workspace import Workspace
+from haartrain.samples.line_crop import glyphs_in_crop
 from haartrain.samples.truth import TruthLine, cut_lines
-from haartrain.samples.truth_pages import TruthPage, find_pages, warn
+from haartrain.samples.truth_pages import warn
 
 _RECORD = "teaching.json"
 _VERSION = 1
@@ -99,26 +102,37 @@ class Teacher:
             self._read_again()
 
     def _confirmed_lines(self, first: Reader) -> list[TruthLine]:
-        book, glyphset = self._workspace.book, self._workspace.glyphset
-        summaries = self._overview.summaries.all()
-        files: list[Path] = [p.annotation for p, summary in summaries.items() if summary.confirmed]
-        files += [file for page in book.pages.values() for file in book.transcriptions(page)]
-        pages: dict[tuple[Path, int], TruthPage] = {}
-        for file in dict.fromkeys(files):
-            with contextlib.suppress(InputError):  # it holds no truth
-                for page in find_pages([file], glyphset):
-                    if book.holds(page.image):
-                        pages.setdefault((page.image, page.number), page)
-        lines = []
-        for done, page in enumerate(pages.values()):
+        pages = self._workspace.book.pages.values()
+        lines: list[TruthLine] = []
+        for done, page in enumerate(pages):
             self._report(done / len(pages))
             try:
-                lines += cut_lines(page, glyphset, first.lines)
+                lines += self._truth_on(page, first)
             except InputError as problem:
                 warn(problem)
         if not lines:
             raise InputError("No line is confirmed yet. Proofread some first.")
         return lines
+
+    def _truth_on(self, page: BookPage, reader: Reader) -> list[TruthLine]:
+        book, glyphset = self._workspace.book, self._workspace.glyphset
+        summary = self._overview.summaries.get(page)
+        if not summary or not summary.confirmed:
+            truth = find_transcription(book, page, glyphset)
+            book.inside(page.image)
+            return cut_lines(truth, glyphset, reader.lines) if truth else []
+        notes = self._workspace.stored(page)
+        lines = {number: line for number, line in enumerate(notes.lines, 1) if line.confirmed}
+        images = line_images(book.pixels(page, notes.rotation), list(lines.values()))
+        return [
+            TruthLine(
+                f"{page.name} line {number}",
+                image.pixels,
+                glyphset.normalise(line.text),
+                glyphs_in_crop(line.glyphs, line.box, line.skew),
+            )
+            for (number, line), image in zip(lines.items(), images, strict=True)
+        ]
 
     def _read_again(self) -> None:
         pages = [page for page, summary in self._overview.summaries.all().items() if summary.open]

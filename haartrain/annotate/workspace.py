@@ -81,7 +81,7 @@ class Workspace:
         if not self.reader or line.rejected or (line.text and not line.reader):
             return line
         pixels = self.book.pixels(page, self.stored(page).rotation)
-        return self.reader.read_again(pixels, [line])[0]
+        return self.reader.read_again(pixels, [replace(line, words=())])[0]
 
     def propose_boxes(self, page: BookPage, line: AnnotatedLine) -> AnnotatedLine:
         """The model's boxes for the line's own text."""

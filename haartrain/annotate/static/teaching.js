@@ -1,7 +1,7 @@
 // The Teach button, its progress and its result.
 
 import { ask, book, pause, send } from "./api.js";
-import { $, counted, onKeys } from "./dom.js";
+import { $, counted, element, onKeys } from "./dom.js";
 import { emit, settled } from "./lines.js";
 
 const POLL_MILLISECONDS = 400;
@@ -27,6 +27,9 @@ function show({ stage, progress, error, result, folder }) {
   $("#teaching").classList.toggle("failed", Boolean(error));
   $("#teaching-text").textContent = STAGES[stage] ?? (error || report(result, folder));
   Object.assign($("#teaching-progress"), { hidden: !stage, value: progress ?? 0 });
+  const unfit = stage ? [] : (result?.unfit ?? []);
+  $("#unfit").hidden = !unfit.length;
+  $("#unfit ul").replaceChildren(...unfit.map((line) => element("li", {}, line)));
   $("#teaching-close").hidden = $("#teach").disabled = Boolean(stage);
 }
 
