@@ -18,7 +18,7 @@ _MURK = 36
 def clear_clutter(darkness: Grey, ink: Array, pieces: Pieces, size: float) -> bool:
     """Erase it from both images, and say whether there was any."""
     found = False
-    wide, tall = pieces.width > _LEVEL_RUN * size, pieces.height > 1.8 * size
+    wide, tall = pieces.width > _LEVEL_RUN * size, pieces.height > 2.3 * size
     slim = pieces.height > 7 * pieces.width
     for index in np.flatnonzero(wide | (tall & slim) | (pieces.height > _UPRIGHT_RUN * size)):
         mask = pieces.mask(index)

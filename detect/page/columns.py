@@ -8,8 +8,8 @@ from detect.page.segments import Segment
 
 _GUTTER = 0.2  # text sizes, like all lengths here; a segment already ends only at a real gap
 _NARROWEST_PROSE = 8
-_WIDEST_HALF_VERSE = 15
-_MOST_HALF_VERSE_PIECES = 13
+_WIDEST_HALF_VERSE = 17
+_HALF_VERSE_PIECES = 11
 _NARROWEST_CAESURA = 1.8
 _LEAST_GUTTER_AREA = 4.5  # its width times the lines beside it
 _MOST_TRIES = 30
@@ -166,13 +166,15 @@ def _is_verse(
     fewer, more = sorted([len(right), len(left)])
     if more < 4:
         return True
-    if prose_strips > 2 or more > 1.3 * fewer + 2:
+    if prose_strips > 2 or more > 1.3 * fewer + 2 or fewer < 3:
         return False
-    # Short lines end paragraphs, unless they lead into the poem or follow it.
-    widths = np.array([width_of(row.segments) for row in right[1:-1] + left])
-    if np.mean(widths < 0.5 * np.median(widths)) > 0.08:
+    widths = np.array([width_of(row.segments) for row in right + left]) / size
+    short = widths < 0.5 * np.median(widths)
+    # Short lines end paragraphs; but on the right they may also introduce a poem.
+    if short[len(right) :].mean() > 0.04 or short[1 : len(right) - 1].mean() > 0.2:
         return False
     pieces = np.median([len(row.bodies) for row in right + left])
-    if fewer >= 10 and gap < _NARROWEST_CAESURA * size:
-        return bool(pieces < _MOST_HALF_VERSE_PIECES - 2)
-    return bool(np.median(widths) < _WIDEST_HALF_VERSE * size or pieces <= _MOST_HALF_VERSE_PIECES)
+    if pieces <= _HALF_VERSE_PIECES:
+        return True
+    tight = fewer >= 10 and gap < _NARROWEST_CAESURA * size
+    return bool(not tight and np.median(widths) < _WIDEST_HALF_VERSE)

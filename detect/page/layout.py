@@ -17,7 +17,7 @@ from detect.page.pieces import Pieces, box_kernel, runs, text_size
 from detect.page.segments import Segment, find_segments
 from detect.page.survey import Survey, survey_page
 
-MOST_LINES = 5000
+MAX_LINES = 5000
 _WIDEST_GAP = 1.6  # text sizes; wider ones are closed up to this in a line's image
 _PAPER_GRAIN = 0.08
 
@@ -53,8 +53,10 @@ def lines_of(survey: Survey) -> list[list[LineImage]]:
         return []
     blocks = arrange(_marked_at_edge(segments, flattening, survey.pixels.shape[1], size), size)
     rows = [row for block in blocks for row in block]
-    if len(rows) > MOST_LINES:
-        raise InputError(f"the page has {len(rows)} lines, and the limit is {MOST_LINES}")
+    if len(rows) > MAX_LINES:
+        raise InputError(
+            f"the page has {len(rows)} lines, past the limit of {MAX_LINES:,}; cut it up"
+        )
 
     shares = iter(share_out(pieces, rows, size))
     found = []

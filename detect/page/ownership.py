@@ -11,6 +11,7 @@ from detect.page.segments import ABOVE, BELOW
 
 _FARTHEST = 1.45  # times a line's usual reach
 _PAST_THE_END = 3.5  # text sizes, room for a dash or three zeros
+_SPECK = 0.045
 _WIDEST_SPACE = 1.3
 _SHORTEST_LEADER = 6
 _NEARNESS = 1.2  # the weight of the distance to a line's letters, against that to its ridge
@@ -73,8 +74,8 @@ def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
 
 def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array, Array]:
     """Each piece near a row, that row, and the y of its ridge there."""
-    usable = (pieces.area >= (0.045 * size) ** 2) & (pieces.height < 10 * size)
-    candidates = np.flatnonzero(usable)
+    speck = (_SPECK * min(size, *(row.size for row in rows))) ** 2
+    candidates = np.flatnonzero((pieces.area >= speck) & (pieces.height < 10 * size))
     x, top, bottom = pieces.x[candidates], pieces.top[candidates], pieces.bottom[candidates]
     claims = []
     for index, row in enumerate(rows):
@@ -83,6 +84,7 @@ def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array,
         reach, past = _FARTHEST * row.size, _PAST_THE_END * row.size
         near = (bottom > path_y.min() - ABOVE * reach) & (top < path_y.max() + BELOW * reach)
         near = np.flatnonzero(near & (x > left - past) & (x < right + past))
+        near = near[pieces.area[candidates[near]] >= (_SPECK * min(row.size, size)) ** 2]
         ridge_y = np.interp(x[near], path_x, path_y)
         # Past its ends, a row yields to one that spans the place, as in the next column.
         outside = np.maximum(np.maximum(left - x[near], x[near] - right), 0)
@@ -94,7 +96,7 @@ def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array,
     in_row = np.abs(pieces.y[claimed] - ridge_y) < 0.4 * size
     keep = outside <= nearest[claimed] + np.where(in_row, 1.2, 0.5) * size
     # A piece that joins two lines may be the first word of one of them.
-    tall = pieces.height[claimed] > 1.5 * size
+    tall = pieces.height[claimed] > 1.5 * np.array([row.size for row in rows])[claimant]
     keep[tall] = (outside < pieces.width[claimed] / 2 + 0.7 * size)[tall]
     return claimed[keep], claimant[keep], ridge_y[keep]
 

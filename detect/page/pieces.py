@@ -27,6 +27,7 @@ class Pieces:
     area: Array
     x: Array  # of the centre of mass
     y: Array
+    crossings: Array  # how many strokes a row of the piece cuts, on average
 
     @classmethod
     def of(cls, ink: Array) -> "Pieces":
@@ -46,7 +47,8 @@ class Pieces:
         area = np.bincount(piece, length)
         x = np.bincount(piece, length * (start + (length - 1) / 2)) / area
         y = np.bincount(piece, length * row) / area
-        return cls(labels, left, top, right - left, bottom - top, area, x, y)
+        crossings = np.bincount(piece) / (bottom - top)
+        return cls(labels, left, top, right - left, bottom - top, area, x, y, crossings)
 
     def __len__(self) -> int:
         return len(self.area)

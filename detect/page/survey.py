@@ -50,7 +50,7 @@ def survey_page(pixels: Grey) -> Survey | None:
         levels.append(_halved(levels[-1]))
     inverted = is_light_on_dark(levels[-1])
     pieces, reduction = _legible_pieces(levels, inverted)
-    sizes = np.array([_size(pieces.width, pieces.height), _size(pieces.height, pieces.width)])
+    sizes = np.array([_size(pieces), _size(pieces, sideways=True)])
     if sizes.max() < _SMALLEST_SIZE:
         return None
     strengths = _line_strengths(pieces, max(sizes.min(), _SMALLEST_SIZE))
@@ -84,7 +84,7 @@ def _legible_pieces(levels: list[Grey], inverted: bool) -> tuple[Pieces, int]:
             x, y = np.maximum(centre / 2**level - _SAMPLE_SIDE / 2, 0).astype(int)
             sample = sample[y : y + _SAMPLE_SIDE, x : x + _SAMPLE_SIDE]
         pieces = Pieces.of(ink_of(darkness_of(~sample if inverted else sample, _PREVIEW_SIZE)))
-        if not len(pieces) or _size(pieces.width, pieces.height) >= _TRUSTED_SIZE:
+        if not len(pieces) or _size(pieces) >= _TRUSTED_SIZE:
             break
         if centre is None:
             centre = _wordiest_place(pieces) * 2**level
@@ -100,8 +100,12 @@ def _wordiest_place(pieces: Pieces) -> Array:
     return np.array([xs[column : column + 2].mean(), ys[row : row + 2].mean()])
 
 
-def _size(widths: Array, heights: Array) -> float:
+def _size(pieces: Pieces, sideways: bool = False) -> float:
+    widths, heights = (pieces.height, pieces.width) if sideways else (pieces.width, pieces.height)
     letters = (np.maximum(widths, heights) > 3) & (heights < 12 * widths) & (widths < 25 * heights)
+    letters &= (
+        pieces.crossings < 3 + 2.5 * pieces.width / pieces.height
+    )  # unlike a dither's tangles
     return text_size(widths[letters], heights[letters])
 
 

@@ -1,0 +1,33 @@
+import cv2
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis.extra.numpy import array_shapes, arrays
+from support import AMIRI_BOLD, SANS
+from support_layout import Sheet
+
+from detect.page.ink import is_light_on_dark
+from detect.page.pieces import Pieces
+
+
+@given(arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=12)))
+def test_pieces_are_measured_as_opencv_measures_them(flags):
+    ink = flags.astype(np.uint8)
+    _, _, stats, centres = cv2.connectedComponentsWithStats(ink)
+    p = Pieces.of(ink)
+    assert np.array_equal(np.column_stack([p.left, p.top, p.width, p.height, p.area]), stats[1:])
+    assert np.allclose(np.column_stack([p.x, p.y]), centres[1:])
+
+
+@pytest.mark.parametrize("font", [AMIRI_BOLD, SANS])
+@pytest.mark.parametrize("text", ["في", "كتاب مفتوح على الطاولة"])
+def test_the_polarity_of_a_tight_crop(font, text):
+    pixels = Sheet(20, 3, font=font).write(19, 2, 18, text=text).pixels
+    x, y, width, height = cv2.boundingRect(~pixels)
+    crop = pixels[y : y + height, x : x + width]
+    assert not is_light_on_dark(crop)
+    assert is_light_on_dark(~crop)
+
+
+def test_a_small_page_on_a_black_table_is_not_inverted():
+    assert not is_light_on_dark(np.pad(Sheet(em=20).paragraph().pixels, 300))
