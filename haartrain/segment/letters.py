@@ -44,11 +44,11 @@ class _Part:
     def is_stroke(self) -> bool:
         """Low, open and no thicker than the pen."""
         slim = self.body.thickness < 1.75 * self.baseline.pen
-        return self.rise < 0.57 and not self.holes and slim
+        return self.rise < 0.72 and not self.holes and slim
 
     @property
     def is_tooth(self) -> bool:
-        return self.is_stroke and self.drop < 0.17 and self.width < 0.65
+        return self.is_stroke and self.drop < 0.17 and self.width < 0.72
 
     @property
     def is_bowl(self) -> bool:
@@ -75,7 +75,7 @@ class _Part:
     def is_upturn(self) -> bool:
         """The end of beh, dal, feh, kaf or tah. Final alef is taller, and final heh has a loop."""
         _, right = self._span(-2, -0.1)
-        return self.is_stroke and self.drop < 0.17 and right < 0.33 and self.width < 0.75
+        return self.is_stroke and self.drop < 0.17 and right < 0.36 and self.width < 1
 
     @property
     def is_tail(self) -> bool:
@@ -134,7 +134,7 @@ def _cost_of_pair(first: _Part, last: _Part, final: bool) -> float:
     if final and (last.is_upturn or last.is_tail):
         return 0
     if final and first.is_stem and last.rise > 0.65 and last.drop < 0.2:  # lam-alef
-        return -1 if last.width < 0.7 and not last.holes else math.inf
+        return -1 if last.width < 0.8 and not last.holes else math.inf
     covered = first.body.overlap(last.body) > 0.35 * first.body.box.width
     if first.is_tooth and not first.dots and covered and first.rise < last.rise < 0.8:
         return 1  # the lower lip of ain
@@ -152,6 +152,8 @@ def _cost_of_pair(first: _Part, last: _Part, final: bool) -> float:
 def _cost_of_three(first: _Part, middle: _Part, last: _Part, final: bool) -> float:
     if final and first.is_long_loop and middle.is_stem and last.is_upturn:  # tah
         return -1
+    if final and first.is_stem and middle.is_stem and last.is_upturn and last.rise < 0.12:
+        return -1  # lam-alef with a foot
     if not (first.is_tooth and middle.is_tooth and (last.is_bowl if final else last.is_tooth)):
         return math.inf
     above = first.above + middle.above + last.above

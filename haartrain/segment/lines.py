@@ -76,7 +76,7 @@ def baselines_by_bands(page: Components) -> list[int]:
     spans = runs(page.profile)
     spans = spans[spans[:, 1] - spans[:, 0] >= _LEAST_LETTER * page.body_height]
     # Where most lines touch, the median band is itself several lines.
-    usual = min(float(np.median(spans[:, 1] - spans[:, 0])), 1.8 * page.body_height)
+    usual = min(float(np.median(spans[:, 1] - spans[:, 0])), 1.2 * page.body_height)
     letters = np.bincount(page.rows[page.letters[page.labels]], minlength=len(page.profile))
     bands, peaks = spans.tolist(), []
     while bands:

@@ -8,7 +8,7 @@ import numpy as np
 from detect.arrays import Array
 from haartrain.segment.pieces import Baseline, Blob
 
-_FIRST_GUESS = (0.3, 0.45)  # heights of alef
+_FIRST_GUESS = (0.3, 0.36)  # heights of alef
 _SETTLED = (0.22, 0.6)
 _WIDEST = 1.0  # a gap counts for no more, so that one tab cannot move the threshold
 
