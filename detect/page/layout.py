@@ -96,7 +96,7 @@ def _cut(darkness: Grey, pieces: Pieces, share: Share, size: float) -> tuple[Gre
 
     # Faint dots and soft edges lie outside the pieces, so all that is near the line is kept.
     foreign = ink_of(darkness[window]) & ~own
-    fringe = cv2.dilate(foreign, box_kernel(5, 5)) & ~cv2.dilate(own, box_kernel(3, 3))
+    fringe = cv2.subtract(cv2.dilate(foreign, box_kernel(5, 5)), cv2.dilate(own, box_kernel(3, 3)))
     near = cv2.dilate(own, box_kernel(2 * margin, 3 * margin))
     kept = darkness[window] & near & ~(fringe | foreign)
 

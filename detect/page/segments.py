@@ -52,7 +52,7 @@ def find_segments(pieces: Pieces, size: float) -> list[Segment]:
 
 def _is_small(pieces: Pieces, bodies: Array, usual: float) -> bool:
     heights = np.sort(pieces.height[bodies])
-    return bool(heights[len(heights) * 9 // 10] < 0.8 * usual)
+    return bool(heights[len(heights) * 9 // 10] < (0.8 if len(bodies) >= 8 else 0.6) * usual)
 
 
 def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
@@ -110,7 +110,7 @@ def _size_of(pieces: Pieces, bodies: Array, usual: float, weight: float) -> floa
     own = max(own, min(0.8 * float(heights.max()), usual))
     if own > 1.15 * usual:  # large type has thick strokes too
         own = min(own, max(usual, 1.15 * _stroke(pieces, bodies) / weight))
-    return own if len(bodies) >= 6 or own > usual else (own + usual) / 2
+    return own if len(bodies) >= 8 or own > usual else (own + 3 * usual) / 4
 
 
 def _is_number(pieces: Pieces, bodies: Array) -> bool:

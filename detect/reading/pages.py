@@ -117,7 +117,7 @@ def _covers(line: Line, pixels: Grey) -> bool:
     total = np.count_nonzero(ink)
     for x, y, width, height in (word.box for word in line.words):
         ink[y : y + height, x : x + width] = False
-    return np.count_nonzero(ink) <= 0.4 * total
+    return bool(np.count_nonzero(ink) <= 0.4 * total)
 
 
 def _on_page(line: Line, image: LineImage) -> Line:
