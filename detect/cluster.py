@@ -4,6 +4,7 @@ joblib's own scatters large arguments, and scattered data dies with the worker t
 Here each large array is a task: it is sent once, and the scheduler can deal it out again.
 """
 
+import asyncio
 import concurrent.futures
 import contextlib
 import io
@@ -38,6 +39,7 @@ def connect(address: str) -> Iterator["ClusterBackend"]:
     if not address.strip():  # Dask would start a cluster of its own
         raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
     try:
+        asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (ValueError, TypeError):
         raise UsageError(f"--scheduler {address}: not an address like tcp://HOST:8786") from None
@@ -51,6 +53,15 @@ def connect(address: str) -> Iterator["ClusterBackend"]:
         yield ClusterBackend(client, address)
     finally:
         client.close()
+
+
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port where some other server listens in silence."""
+    import distributed
+
+    security = distributed.Security().get_connection_args("client")
+    channel = await distributed.comm.connect(address, **security)
+    await channel.close()
 
 
 class ClusterBackend(ParallelBackendBase):
