@@ -22,6 +22,7 @@ from haartrain.annotate.pictures import picture_routes
 from haartrain.annotate.store import revision
 from haartrain.annotate.teaching import Teacher
 from haartrain.annotate.workspace import Conflict, Workspace
+from haartrain.forms import review
 from haartrain.samples.annotation import AnnotatedLine, line_to_json
 
 Json = dict[str, Any]
@@ -40,7 +41,7 @@ def create_app(workspace: Workspace) -> Flask:
     app = Flask(__name__)
     app.url_map.converters["page"] = PageConverter
     guard(app)
-    overview = Overview(workspace.store)
+    overview = Overview(workspace.store, workspace.glyphset)
     app.add_url_rule("/", "index", lambda: app.send_static_file("index.html"))
     app.register_blueprint(_page_routes(workspace))
     app.register_blueprint(picture_routes(workspace))
@@ -111,6 +112,7 @@ def _book_routes(workspace: Workspace, overview: Overview) -> Blueprint:
             "languageName": glyphset.name,
             "direction": "rtl" if glyphset.right_to_left else "ltr",
             "hasModel": workspace.reader is not None,
+            "hasForms": any(book.folder.glob(f"*{review.SUFFIX}")),
             "labels": [{"form": r.form, "text": r.text} for r in glyphset.readings],
             "pages": [{"id": page.id, "name": page.name} for page in book.pages.values()],
         }
@@ -148,7 +150,7 @@ def _book_routes(workspace: Workspace, overview: Overview) -> Blueprint:
 
     @routes.get("/api/text")
     def text() -> Response:
-        content = BytesIO(workspace.text().encode())
+        content = BytesIO(overview.text().encode())
         return send_file(content, "text/plain", True, f"{' '.join(book.name.split())}.txt")
 
     return routes

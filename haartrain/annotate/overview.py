@@ -1,4 +1,4 @@
-"""Views across the whole book: progress, the least confident lines, and each form's samples."""
+"""Views across the whole book: its text, the least confident lines, and each form's samples."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -9,9 +9,11 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.reading.result import Box
+from detect.script.glyphset import GlyphSet
 from haartrain.annotate.book import BookPage
-from haartrain.annotate.edits import boxes_of
+from haartrain.annotate.edits import boxes_of, shown_text
 from haartrain.annotate.store import PerPage, Store
+from haartrain.annotate.transcriptions import find_transcription
 from haartrain.annotate.workspace import is_open
 from haartrain.samples.annotation import Annotation
 from haartrain.samples.line_crop import crop_line
@@ -24,6 +26,7 @@ _SAMPLE = np.dtype([("line", "i4"), ("glyph", "i4"), ("confidence", "f4"), ("con
 class Summary:
     """Little enough to keep for every page of a long book."""
 
+    text: str
     lines: int
     confirmed: int
     open: list[tuple[float, str]]  # the confidence and id of each line still to be proofread
@@ -37,10 +40,19 @@ class Sample(NamedTuple):
 
 
 class Overview:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, glyphset: GlyphSet) -> None:
         self._book = store.book
+        self._glyphset = glyphset
         self.summaries = PerPage(store, lambda _, annotation: _summarise(annotation))
         self._thumbnails = PerPage(store, self._shrink_unrated)
+
+    def text(self) -> str:
+        """The book as the page shows it, with a form feed between pages."""
+        texts = []
+        for page in self._book.pages.values():
+            known = self.summaries.get(page) or find_transcription(self._book, page, self._glyphset)
+            texts.append(known.text + "\n" if known and known.text else "")
+        return "\f".join(texts)
 
     def least_confident(self) -> list[tuple[BookPage, str]]:
         pages = self.summaries.all()
@@ -97,6 +109,7 @@ def _summarise(annotation: Annotation) -> Summary:
             rating = np.nan if glyph.confidence is None else glyph.confidence
             samples[glyph.form].append((i, k, rating, line.confirmed))
     return Summary(
+        text="\n".join(filter(None, map(shown_text, annotation.lines))),
         lines=sum(not line.rejected for line in annotation.lines),
         confirmed=sum(line.confirmed for line in annotation.lines),
         open=[(line.confidence or 0.0, line.id) for line in annotation.lines if is_open(line)],

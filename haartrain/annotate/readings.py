@@ -25,7 +25,7 @@ from haartrain.samples.annotation import MOST_SKEW, AnnotatedLine, GlyphBox, Wor
 from haartrain.samples.line_crop import axes, crop_line
 
 _SURELY_UPRIGHT = 0.8  # the mean confidence of a page's glyphs
-_SCRAP, _SCRAP_ASPECT = 0.3, 3  # what is less sure than this, and shorter, is a stain
+_SCRAP, _SCRAP_ASPECT = 0.5, 6  # what is less sure than this, and shorter, is a stain
 _LEVEL_ENOUGH = 0.15  # a line may rise by this much of its height and keep an upright box
 _LINE_IMAGE_ASPECT = 6
 _LINE_IMAGE_HEIGHT = 250

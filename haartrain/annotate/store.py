@@ -1,6 +1,7 @@
 """The annotation files of a book. They are the only state: every change goes straight to disk."""
 
 import contextlib
+import functools
 import json
 import os
 import sys
@@ -19,6 +20,8 @@ from haartrain.samples.annotation import (
     read_annotation,
     write_annotation,
 )
+
+_PAGES_IN_MEMORY = 16
 
 T = TypeVar("T")
 Lines = tuple[AnnotatedLine, ...]
@@ -39,8 +42,13 @@ class Store:
         self._language = language
         self._lock = threading.Lock()
         self._held: dict[BookPage, Annotation] = {}
+        self._recent = functools.lru_cache(_PAGES_IN_MEMORY)(lambda page, _: self._read(page))
 
     def load(self, page: BookPage) -> Annotation | None:
+        self.book.inside(page.annotation)
+        return self._recent(page, self.stamp(page))
+
+    def _read(self, page: BookPage) -> Annotation | None:
         path = self.book.inside(page.annotation)
         if not path.exists():
             return self._held.get(page)
@@ -57,13 +65,13 @@ class Store:
         with self._locked():
             if hold:
                 self._held[page] = _adopted(annotation)
-            elif self.load(page) is None:
+            elif self._read(page) is None:
                 write_annotation(page.annotation, _adopted(annotation))
 
     def change(self, page: BookPage, edit: Callable[[Lines], Lines], hold: bool = False) -> None:
         """`edit` sees the lines as they are on disk now, and nobody writes meanwhile."""
         with self._locked():
-            before = self.load(page)
+            before = self._read(page)
             if before is None:
                 raise InputError(f"{page.annotation}: the file has gone; open the page again")
             after = replace(before, lines=edit(before.lines))

@@ -12,9 +12,9 @@ from detect.errors import InputError
 from detect.script.glyphset import GlyphSet, load_glyphset
 from haartrain.annotate.book import Book, BookPage
 from haartrain.annotate.boxes import Spelling
-from haartrain.annotate.edits import Editor, shown_text
+from haartrain.annotate.edits import Editor
 from haartrain.annotate.readings import Reader, find_unread
-from haartrain.annotate.store import Lines, PerPage, Store, revision
+from haartrain.annotate.store import Lines, Store, revision
 from haartrain.annotate.transcriptions import find_transcription, transcribed_lines
 from haartrain.samples.annotation import AnnotatedLine, Annotation, read_annotation
 
@@ -40,7 +40,6 @@ class Workspace:
         self.editor = Editor(self.glyphset)
         self.store = Store(self.book, self.language)
         self._opening: dict[BookPage, threading.Lock] = defaultdict(threading.Lock)
-        self._texts = PerPage(self.store, lambda _, page: "\n".join(map(shown_text, page.lines)))
 
     def open(self, page: BookPage) -> Annotation:
         """The page's lines, read first if they never were, or not by the present model."""
@@ -90,16 +89,6 @@ class Workspace:
         reading = self.read_line(page, AnnotatedLine(line.box, "", skew=line.skew))
         boxes = Spelling(line.text, self.glyphset).fit(reading.proposed)
         return replace(line, glyphs=(), proposed=boxes, reader="")
-
-    def text(self) -> str:
-        """The book as the page shows it, with a form feed between pages."""
-        pages = []
-        for page in self.book.pages.values():
-            if (text := self._texts.get(page)) is None:
-                truth = find_transcription(self.book, page, self.glyphset)
-                text = truth.text if truth else ""
-            pages.append(text + "\n" if text else "")
-        return "\f".join(pages)
 
     def _read(self, page: BookPage) -> None:
         pixels, reader = self.book.pixels(page), self.reader

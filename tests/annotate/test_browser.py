@@ -193,6 +193,9 @@ def test_doubtful_words_order_and_undo(visit, image):
         press(tab, "Enter", "Alt+r")
         saved(tab)
         assert stored(image)[1].confirmed and stored(image)[2].rejected
+        press(tab, "Alt+x")
+        saved(tab)
+        assert [line.id for line in stored(image)] == ["2", "3"]
 
 
 def test_lines_are_dropped_drawn_and_resized_on_the_page(visit, image):

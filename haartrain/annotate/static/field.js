@@ -61,6 +61,10 @@ export class Field {
     this.marks.replaceChildren(...parts, text.slice(this.doubtful.at(-1)?.end ?? 0), " ");
   }
 
+  get wraps() {
+    return this.marks.clientHeight > 1.5 * parseFloat(getComputedStyle(this.marks).lineHeight);
+  }
+
   /** The model's word at the caret. One that is being retyped is found by its neighbour. */
   wordAtCaret() {
     const read = lineAt(this.place)?.words ?? [];

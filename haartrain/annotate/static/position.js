@@ -12,7 +12,7 @@ export const pageIndex = (page) => book.pages.findIndex(({ id }) => id === page)
 
 export function rememberedPosition() {
   const saved = new URLSearchParams(location.hash.slice(1) || kept.get("at", "localStorage") || "");
-  const usual = book.hasModel ? "proofread" : "glyphs";
+  const usual = book.hasModel && !book.hasForms ? "proofread" : "glyphs";
   return {
     view: VIEWS.includes(saved.get("view")) ? saved.get("view") : usual,
     page: book.pages[Math.max(pageIndex(saved.get("page")), 0)].id,

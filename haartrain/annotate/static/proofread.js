@@ -9,7 +9,7 @@ import { keyOf, lineAt, on, placesOn, samePlace, stateOf } from "./lines.js";
 import { at, go, pageIndex, select, showing, turnPage } from "./position.js";
 import { Stage } from "./stage.js";
 
-const STATES = { open: "", typed: "Not confirmed", confirmed: "✓", rejected: "Rejected" };
+const STATES = { open: "", typed: "Edited", confirmed: "✓", rejected: "Rejected" };
 const TALLEST_IMAGE = 72;
 const list = $("#rows");
 const order = $("#order");
@@ -54,7 +54,7 @@ class Row {
 
   /** Set the text about as wide as the print, so that each word stands under its image. */
   fit() {
-    const { box, text } = lineAt(this.place);
+    const [{ box }, text] = [lineAt(this.place), this.field.input.value];
     const width = Math.min(this.field.element.clientWidth - 24, (TALLEST_IMAGE * box[2]) / box[3]);
     Object.assign(this.print.style, { width: `${width}px`, aspectRatio: box[2] / box[3] });
     ruler.font = `100px ${getComputedStyle(list).getPropertyValue("--script")}`;
@@ -149,11 +149,13 @@ export function lineItems() {
   return [items, all.findIndex(({ id }) => id === at.id)];
 }
 
-function reject() {
-  if (!currentRow()) return;
-  lines.rejectLine(at);
+const dismissing = (action) => () => {
+  if (!showing("proofread") || !currentRow()) return;
+  action(at);
   currentRow().moveOn();
-}
+};
+const reject = dismissing(lines.rejectLine);
+const drop = dismissing((place) => lines.edit(place, "drop"));
 
 order.value = kept.get("order") ?? "page";
 order.onchange = () => {
@@ -161,8 +163,10 @@ order.onchange = () => {
   open(true);
 };
 $("#reject-line").onclick = reject;
+$("#drop-line").onclick = drop;
 onKeys(document, {
-  "Alt+KeyR": () => showing("proofread") && reject(),
+  "Alt+KeyR": reject,
+  "Alt+KeyX": drop,
   "Alt+KeyO": () => {
     if (!showing("proofread")) return;
     order.selectedIndex = 1 - order.selectedIndex;
@@ -196,6 +200,8 @@ on("position", () => {
 on("line", (place) => {
   if (!showing("proofread")) return;
   if (!rows.has(keyOf(place)) || !lineAt(place)) return refresh();
-  rows.get(keyOf(place)).update();
+  const row = rows.get(keyOf(place));
+  row.update();
+  if (row.field.wraps) row.fit(); // only then, or the words would shift at every key
   showThumbnail();
 });
