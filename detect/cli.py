@@ -1,6 +1,7 @@
 """The `detect` command."""
 
 import argparse
+import gc
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,9 +11,17 @@ from detect.output.formats import SUFFIXES
 from detect.version import __version__
 from detect.workers import job_count, one_thread
 
+_OBJECTS_PER_COLLECTION = 100_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return exit_status("detect", lambda: _run(argv))
+    owns_process = argv is None
+    if owns_process:  # a quarter of a one-page run went on searching the libraries for garbage
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    status = exit_status("detect", lambda: _run(argv))
+    if owns_process:
+        gc.freeze()  # and Python would search them again at exit
+    return status
 
 
 def _run(argv: Sequence[str] | None) -> int:

@@ -36,7 +36,7 @@ class Recogniser:
     def warm_up(self) -> None:
         """Load or compile the kernels now, so that forked workers need not each do so."""
         if isinstance(self.reader, LineReader):
-            self.read(PageImage(_made_up_print(1 if self.line else 4)), "")
+            self.read(PageImage(_made_up_print(1 if self.line else 2)), "")
 
 
 def load_recogniser(
@@ -66,4 +66,4 @@ def _made_up_print(lines: int) -> np.ndarray:
     word = np.full((60, 60), 255, np.uint8)
     word[36:40, 8:52] = word[14:40, 8:12] = word[28:40, 30:33] = word[26:40, 49:52] = 0
     word[44:48, 38:42] = 0
-    return np.pad(np.tile(word, (lines, 6)), 10, constant_values=255)
+    return np.pad(np.tile(word, (lines, 3)), 10, constant_values=255)
