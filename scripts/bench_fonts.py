@@ -38,7 +38,7 @@ MOST_SKEW = 15
 COLUMN_EMS = 30
 NUMBERS = ("#", "##", "###", "####", "####", "#######", "####/##/##", "#.##")
 ARABIC_DIGITS = "٠١٢٣٤٥٦٧٨٩"
-NUMBER = re.compile(r"\d+(?:[./]\d+)*")
+NUMBER = re.compile(r"\d+(?:[./٫]\d+)*")
 LATIN = re.compile("[A-Za-z]+")
 
 
@@ -102,8 +102,10 @@ def tokens(args: argparse.Namespace, fonts: list[Font], reader: LineReader) -> N
 
 
 def _mixed_line(arabic: Iterator[str], latin: list[str], rng: np.random.Generator) -> str:
-    digits = list(rng.choice([string.digits, ARABIC_DIGITS]))
-    number = "".join(rng.choice(digits) if c == "#" else c for c in rng.choice(NUMBERS))
+    # Some fonts print a full stop between Arabic-Indic digits as their decimal separator.
+    digits, point = rng.choice([(string.digits, "."), (ARABIC_DIGITS, "٫")])
+    pattern = rng.choice(NUMBERS).replace(".", point)
+    number = "".join(rng.choice(list(digits)) if c == "#" else c for c in pattern)
     words = list(itertools.islice(arabic, 7))
     for token in (number, rng.choice(latin)):
         words.insert(rng.integers(len(words) + 1), token)

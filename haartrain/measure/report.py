@@ -66,8 +66,8 @@ def write_up(
         else "<p>No line has an error.</p>",
         *(_wrong_line(line, direction) for line in score.worst),
         "<h2>What the cascades look at</h2>",
-        "<p>Each form's mean image in this data, and on it the features that its cascade relies on"
-        " most. A feature compares its blue area with its orange area.</p>",
+        "<p>The mean image of each common form in this data, and on it the first features that its"
+        " cascade chose. A feature is the brightness under blue less that under orange.</p>",
         _row(*(_figure(name, picture) for name, picture in features)),
         "<h2>Every form</h2>",
         _row(*map(_table, summary.form_tables(score))),

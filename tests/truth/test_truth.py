@@ -88,7 +88,7 @@ def test_code_points_follow_the_language(tmp_path):
         (lambda folder: (folder / "b.png").unlink(), "b.gt.txt: no image"),
         (lambda folder: (folder / "b.png").write_bytes(b"\x89PNG"), "b.png"),
         (lambda folder: (folder / "b.gt.txt").write_text(" \n"), "b.gt.txt: the transcription is"),
-        (lambda folder: (folder / "b.gt.txt").write_bytes(b"caf\xe9"), "save it as UTF-8"),
+        (lambda folder: (folder / "b.gt.txt").write_bytes(PLAIN.encode()[:-1]), "save it as UTF-8"),
         (lambda folder: (folder / "b.gt.txt").write_text("كلمة " * 200), "too long for one line"),
     ],
 )
