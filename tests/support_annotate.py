@@ -9,6 +9,7 @@ import uuid
 from dataclasses import replace
 
 import cv2
+import numpy as np
 from support import AMIRI, ROOT
 
 from detect.reading.result import Box
@@ -33,9 +34,16 @@ EXAMPLE = (ROOT / "annotations" / "example.gt.txt").read_text("utf-8").splitline
 TEXTS = [EXAMPLE[1], EXAMPLE[2], EXAMPLE[5]]
 
 
-def sheet(texts=TEXTS, font=AMIRI):
-    fonts = load_fonts([font])
-    return stack([set_line(text, fonts, ARABIC, Style(em=40)) for text in texts], ARABIC, 76, 50)
+def sheet(texts=TEXTS, font=AMIRI, slant=0.0):
+    lines = [set_line(text, load_fonts([font]), ARABIC, Style(em=40)) for text in texts]
+    return stack([_slanted(line, slant) for line in lines], ARABIC, 76, 50)
+
+
+def _slanted(line, slant):
+    """The glyph boxes stay where they were."""
+    shear = np.float32([[1, slant, -slant * line.baseline], [0, 1, 0]])
+    pixels = cv2.warpAffine(line.pixels, shear, line.pixels.shape[::-1], borderValue=(255,))
+    return replace(line, pixels=pixels)
 
 
 def save(path, pixels):

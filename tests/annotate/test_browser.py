@@ -93,8 +93,9 @@ def drag(tab, view, start, end):
 
 def test_open_correct_reload_kill_restart_and_teach(visit, tmp_path):
     texts = [*EXAMPLE[1:4], *EXAMPLE[5:7], *EXAMPLE[8:]]
-    first = save(tmp_path / "page1.png", sheet(texts, SANS).pixels)
-    second = save(tmp_path / "page2.png", sheet(TEXTS, SANS).pixels)
+    slant = 0.55  # a typeface that no model has seen, so that there is something to learn
+    first = save(tmp_path / "page1.png", sheet(texts, SANS, slant).pixels)
+    second = save(tmp_path / "page2.png", sheet(TEXTS, SANS, slant).pixels)
     server = Server(tmp_path)
     try:
         tab = visit(server.url)
@@ -130,10 +131,9 @@ def test_open_correct_reload_kill_restart_and_teach(visit, tmp_path):
         expect(tab.locator("#teaching-close")).to_be_visible(timeout=300_000)
         report = tab.inner_text("#teaching-text")
         errors = re.search(r"([\d.]+)% before, ([\d.]+)% after", report)
-        assert errors, report
-        kept = float(errors[2]) <= float(errors[1])  # one held-out line may go either way
-        assert (tmp_path / "taught-ara" / "model.json").exists() == kept
-        assert {line.reader != before[0].reader for line in stored(second)} == {kept}
+        assert errors and float(errors[2]) <= float(errors[1]), report
+        assert (tmp_path / "taught-ara" / "model.json").exists()
+        assert all(line.reader != before[0].reader for line in stored(second))
         assert not any(line.confirmed for line in stored(second))
         assert [line.text for line in stored(first)] == texts
         expect(fields(tab).first).to_have_value(stored(second)[0].text)
