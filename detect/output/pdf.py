@@ -17,12 +17,12 @@ _LONGEST_SIDE = 14_400  # points; the format's limit
 
 def render(sheet: Sheet) -> PdfPage:
     page, decoder = sheet.as_read, sheet.file.decoder
+    scale = min(72 / (page.dpi or _ASSUMED_DPI), _LONGEST_SIDE / max(page.width, page.height))
     return PdfPage(
         page.number,
         page.rotation,
-        (page.width, page.height),
-        min(72 / (page.dpi or _ASSUMED_DPI), _LONGEST_SIDE / max(page.width, page.height)),
-        text_layer(page, sheet.right_to_left),
+        (page.width * scale, page.height * scale),
+        text_layer(page, sheet.right_to_left, scale),
         picture_of(sheet, decoder) if isinstance(decoder, ImageFile) else None,
     )
 

@@ -15,8 +15,7 @@ _CATALOG, _PAGES = 1, 2
 class PdfPage(NamedTuple):
     number: int
     rotation: int
-    pixels: tuple[int, int]
-    points_per_pixel: float
+    points: tuple[float, float]  # width and height
     text: TextLayer
     picture: Picture | None
 
@@ -67,8 +66,7 @@ class _Writer:
 
 
 def _add_page(writer: _Writer, page: PdfPage) -> int:
-    scale = page.points_per_pixel
-    width, height = (f"{side * scale:.4f}" for side in page.pixels)
+    width, height = (f"{side:.4f}" for side in page.points)
     fonts = (f"/F{n} {_add_font(writer, font)} 0 R" for n, font in enumerate(page.text.fonts))
     resources = f"/Font <<{' '.join(fonts)}>>"
     drawing = ""
@@ -76,8 +74,7 @@ def _add_page(writer: _Writer, page: PdfPage) -> int:
         image = writer.add(f"/Subtype /Image {page.picture.entries}", page.picture.data)
         resources += f" /XObject <</Scan {image} 0 R>>"
         drawing = f"q {width} 0 0 {height} 0 0 cm {page.picture.placing} /Scan Do Q\n"
-    drawing += f"q {scale:.8f} 0 0 {scale:.8f} 0 0 cm\n"
-    content = writer.add_deflated(drawing.encode() + page.text.content + b"\nQ")
+    content = writer.add_deflated(drawing.encode() + page.text.content)
     return writer.add(
         f"/Type /Page /Parent {_PAGES} 0 R /MediaBox [0 0 {width} {height}]"
         f" /Resources <<{resources}>> /Contents {content} 0 R"

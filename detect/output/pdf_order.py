@@ -54,6 +54,11 @@ def _class(character: str) -> str:
     return _CLASSES.get(unicodedata.bidirectional(character), "neutral")
 
 
+def _mirrors(character: str) -> bool:
+    """PDFium mirrors curly quotes too, as Unicode 5.0 did."""
+    return bool(unicodedata.mirrored(character)) or character in "‘’“”"
+
+
 def _units(text: str) -> list[Unit]:
     depth = levels(text, True)
     # Both take a dash at the right edge for a hyphen, drop it and join the next line on.
@@ -62,7 +67,7 @@ def _units(text: str) -> list[Unit]:
         signs = [Sign(text[index], index) for index in group]
         if level % 2:
             # After a left-to-right mark PDFium mirrors nothing, and Poppler never does.
-            units += [[s, Sign(LRM)] if unicodedata.mirrored(s.character) else [s] for s in signs]
+            units += [[s, Sign(LRM)] if _mirrors(s.character) else [s] for s in signs]
         elif _class(signs[-1].character) == "neutral":
             units.append([*signs, Sign(LRM)])
         else:

@@ -9,6 +9,8 @@ import statistics
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from detect.output.pdf_font import EM, Font, Shape, make_font
 from detect.output.pdf_order import Sign, arrange
 from detect.reading.result import Block, Box, Line, Page, enclosing
@@ -16,12 +18,13 @@ from detect.reading.result import Block, Box, Line, Page, enclosing
 # In thousandths of the font size.
 _LEAST_ADVANCE = 110
 _LEAST_GAP, _MOST_GAP = 170, 650
+_LEAST_GUTTER = 1700
 _FARTHEST = 16_000  # TrueType holds differences of coordinates in 16 bits
 _MOST_CODES = 60_000  # a font has 65,535; the rest is room for one more line
 
 
 class TextLayer(NamedTuple):
-    """`content` is in pixels from the bottom left corner, and calls the fonts /F0, /F1 and on."""
+    """`content` is in points from the bottom left corner, and calls the fonts /F0, /F1 and on."""
 
     content: bytes
     fonts: list[Font]
@@ -35,26 +38,33 @@ class _Set(NamedTuple):
     shape: Shape
 
 
-def text_layer(page: Page, right_to_left: bool) -> TextLayer:
+class _Row(NamedTuple):
+    """A line with its font size and the height of its origins, in pixels."""
+
+    line: Line
+    size: int
+    level: int
+
+
+def text_layer(page: Page, right_to_left: bool, points_per_pixel: float) -> TextLayer:
+    """The scale goes into the font size: PDFium misjudges line ends under a scaling matrix."""
     fonts: list[dict[tuple[str, Shape], int]] = []
     content = []
-    for block in page.blocks:
-        for line, size, level in _set_level(block):
-            if not fonts or len(fonts[-1]) > _MOST_CODES:
-                fonts.append({})
-            signs, written = arrange(line.text, right_to_left)
-            placed = _place(signs, line, size, level)
-            content.append(f"BT 3 Tr /F{len(fonts) - 1} {size} Tf")
-            content += _show([placed[i] for i in written], fonts[-1], size, page.height - level)
-            content.append("ET")
+    rows = [row for block in page.blocks for row in _set_level(block)]
+    for row, span in zip(rows, _spans(rows), strict=True):
+        if not fonts or len(fonts[-1]) > _MOST_CODES:
+            fonts.append({})
+        signs, written = arrange(row.line.text, right_to_left)
+        placed = _place(signs, row, span)
+        size, y = row.size * points_per_pixel, (page.height - row.level) * points_per_pixel
+        content.append(f"BT 3 Tr /F{len(fonts) - 1} {size:.5f} Tf")
+        content += _show([placed[index] for index in written], fonts[-1], size, y)
+        content.append("ET")
     return TextLayer("\n".join(content).encode(), [make_font(list(codes)) for codes in fonts])
 
 
-def _set_level(block: Block) -> Iterator[tuple[Line, int, int]]:
-    """Each line with its font size and the height of its origins.
-
-    Heights are taken at one x for the whole block, so short lines keep their turn on a skewed page.
-    """
+def _set_level(block: Block) -> Iterator[_Row]:
+    """Levels are taken at one x for the block, so short lines keep their turn on a skewed page."""
     heights = [max(word.box.height for word in line.words) for line in block.lines]
     usual = statistics.median_low(heights)
     pitches = [b.baseline[-1][1] - a.baseline[-1][1] for a, b in itertools.pairwise(block.lines)]
@@ -66,10 +76,28 @@ def _set_level(block: Block) -> Iterator[tuple[Line, int, int]]:
         x, y = map(statistics.fmean, zip(*line.baseline, strict=True))
         level = round(y + slope * (block.box.x + block.box.width / 2 - x))
         size = usual if height < 1.5 * usual else height  # Poppler groups lines of one size
-        yield line, max(size, 4), min(max(level, block.box.y), block.box.bottom)
+        size = max(size, 4, line.box.width // (8 * len(line.text)))
+        yield _Row(line, size, min(max(level, block.box.y), block.box.bottom))
 
 
-def _place(signs: list[Sign], line: Line, size: int, level: int) -> list[_Set]:
+def _spans(rows: list[_Row]) -> Iterator[tuple[float, float]]:
+    """The left and right ends of each row's origins, drawn back from a narrow gutter."""
+    table = [(row.line.box.x, row.line.box.right, row.size, row.level) for row in rows]
+    lefts, rights, sizes, levels = np.array(table).reshape(-1, 4).T
+    for left, right, size, level in table:
+        near = np.abs(levels - level) < 3 * size
+        gutters = np.maximum(sizes, size) * _LEAST_GUTTER / EM
+        before = (gutters - (left - rights))[near & (rights < left + size) & (lefts < left - size)]
+        after = (gutters - (lefts - right))[near & (lefts > right - size) & (rights > right + size)]
+        most = (right - left) / 4
+        yield (
+            left + min(before.max(initial=0) / 2, most),
+            right - min(after.max(initial=0) / 2, most),
+        )
+
+
+def _place(signs: list[Sign], row: _Row, span: tuple[float, float]) -> list[_Set]:
+    line, size, level = row
     boxes: list[Box | None] = []  # of each character of the text
     for each in line.words:
         boxes += [*(glyph.box for glyph in each.glyphs for _ in glyph.text), None]
@@ -92,7 +120,10 @@ def _place(signs: list[Sign], line: Line, size: int, level: int) -> list[_Set]:
 
     placed: list[_Set] = []
     x = 0
-    slots = _slots(sorted(covers), list(map(len, words)), size)
+    edges = np.array(sorted((cover.x, cover.right) for cover in covers))
+    edges = np.interp(edges, (line.box.x, line.box.right), span) * EM / size
+    starts, ends = edges.astype(int).T.tolist()
+    slots = _slots(starts, ends, list(map(len, words)))
     for index, (word, cover, (start, end)) in enumerate(zip(words, covers, slots, strict=True)):
         if index:
             before = covers[index - 1]
@@ -111,24 +142,22 @@ def _place(signs: list[Sign], line: Line, size: int, level: int) -> list[_Set]:
     return placed
 
 
-def _slots(boxes: list[Box], lengths: list[int], size: int) -> list[tuple[int, int]]:
+def _slots(starts: list[int], ends: list[int], lengths: list[int]) -> list[tuple[int, int]]:
     """Where each word's origins start and end: at its box, as far as the gaps allow."""
-    starts = [box.x * EM // size for box in boxes]
-    ends = [box.right * EM // size for box in boxes]
-    for index in range(len(boxes)):
-        if index:
-            gap = starts[index] - ends[index - 1]
-            excess = gap - min(max(gap, _LEAST_GAP), _MOST_GAP)
-            least_end = starts[index - 1] + lengths[index - 1] * _LEAST_ADVANCE
-            ends[index - 1] = max(ends[index - 1] + excess // 2, least_end)
-            starts[index] = ends[index - 1] + gap - excess
+    right = ends[-1]
+    for index in range(len(starts) - 1):
+        gap = starts[index + 1] - ends[index]
+        tame = min(max(gap, _LEAST_GAP), _MOST_GAP)
+        least_end = starts[index] + lengths[index] * _LEAST_ADVANCE
+        ends[index] = max(ends[index] + (gap - tame) // 2, least_end)
+        starts[index + 1] = ends[index] + tame
     ends[-1] = max(ends[-1], starts[-1] + lengths[-1] * _LEAST_ADVANCE)
-    overrun = min(max(ends[-1] - boxes[-1].right * EM // size, 0), starts[0])  # stay on the page
+    overrun = min(ends[-1] - right, starts[0])  # stay on the page
     return [(start - overrun, end - overrun) for start, end in zip(starts, ends, strict=True)]
 
 
 def _show(
-    placed: list[_Set], codes: dict[tuple[str, Shape], int], size: int, y: int
+    placed: list[_Set], codes: dict[tuple[str, Shape], int], size: float, y: float
 ) -> Iterator[str]:
     runs = [list(run) for _, run in itertools.groupby(placed, lambda s: s.sign.poppler_only)]
     # PDFium joins two lines whose outlines overlap in height, unless the first ends in a lone sign.
@@ -137,7 +166,7 @@ def _show(
         runs.insert(runs.index(last) + 1, [last.pop()])
     for run in runs:
         pen = run[0].x
-        operators = [f"1 0 0 1 {pen * size / EM:.3f} {y} Tm [<"]
+        operators = [f"1 0 0 1 {pen * size / EM:.3f} {y:.3f} Tm [<"]
         for sign, x, shape in run:
             if x != pen:
                 operators.append(f">{pen - x}<")

@@ -13,6 +13,7 @@ from detect.arrays import Grey
 from detect.errors import HaartrainError, InputError
 from detect.limits import MAX_PIXELS, check_pixels
 from detect.page.grey import grey_of_image, orientation, upright
+from detect.page.libtiff import fax_damage_raised
 from detect.page.loading import Resolution
 from detect.page.loading_tiff import TiffPages
 
@@ -62,7 +63,7 @@ class ImageFile:
         module = importlib.import_module(f"PIL.{plugin}ImagePlugin")
         decoder = getattr(module, f"{plugin}ImageFile")
         self._file.seek(0)
-        with _damage_reported(name, self._kind):
+        with _damage_reported(name, self._kind), fax_damage_raised():
             image = decoder(self._tiff.page(number) if self._tiff else self._file)
             check_pixels(name, *image.size)
             if self._tiff:

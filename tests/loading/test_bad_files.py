@@ -49,6 +49,14 @@ def test_a_mislabelled_file_is_called_what_it_is(content, cause, tmp_path):
         load_page(path)
 
 
+def test_damage_inside_a_fax_is_an_error_and_libtiff_keeps_quiet(capfd):
+    data = bytearray(encoded(NOISE.resize((300, 300)).convert("1"), "TIFF", compression="group4"))
+    data[500:900] = b"\x02\x03" * 200
+    with pytest.raises(InputError, match="^scan: .*damaged"):
+        load_page(NamedBytes("scan", bytes(data)))
+    assert capfd.readouterr().err == ""
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match="gone.png: No such file"):
         load_page(tmp_path / "gone.png")

@@ -40,6 +40,7 @@ LINES = [
     "-نسبة 50% و 3.14 (١) ﴿قل﴾",
     "انظر Journal of Old Print ص 5",
     "- ٤٧ -",
+    "قال “نعم” ومضى",
     "تم",
 ]
 PLAIN = LINES[:3]
@@ -77,9 +78,11 @@ def assert_words_are_covered(pdf, page):
 
 
 @both_engines
-@pytest.mark.parametrize(("skew", "gap"), [(0, 14), (2, 0), (-8, 14), (0, 70)])
-def test_text_comes_out_in_logical_order(extract, skew, gap):
-    pdf = written("pdf", [page_of(block_of(LINES, top=100, skew=skew, gap=gap))])
+@pytest.mark.parametrize(
+    ("skew", "gap", "dpi"), [(0, 14, 1200), (2, 0, 200), (-8, 14, 72), (0, 70, None)]
+)
+def test_text_comes_out_in_logical_order(extract, skew, gap, dpi):
+    pdf = written("pdf", [page_of(block_of(LINES, top=100, skew=skew, gap=gap), dpi=dpi)])
     assert normal(extract(pdf)) == normal(LINES)
 
 
@@ -109,9 +112,11 @@ def test_any_mix_of_words_numbers_and_brackets_comes_back(extract, rows):
 
 
 @both_engines
-def test_the_right_column_comes_first(extract):
+@pytest.mark.parametrize("gutter", [30, 300])
+def test_the_right_column_comes_first(extract, gutter):
     right, left = [LINES[0]] * 5, ["ثم جاء العمود الثاني بعده"] * 5
-    page = page_of(block_of(right), block_of(left, right=700))
+    first = block_of(right)
+    page = page_of(first, block_of(left, right=first.box.x - gutter))
     assert extract(written("pdf", [page])) == right + left
 
 
