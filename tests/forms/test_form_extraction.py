@@ -19,7 +19,7 @@ from support_forms import (
 
 from detect.reading.result import enclosing
 from detect.script.glyphset import load_glyphset
-from haartrain.forms.characters import characters_of
+from haartrain.annotate.edits import Editor, boxes_of
 from haartrain.forms.database import read_database
 from haartrain.forms.pieces import fault, find_pieces
 from haartrain.forms.scan import pixels_per_mm
@@ -163,14 +163,14 @@ def test_corrections_reach_the_database_and_survive(tmp_path, page, capsys):
     split, second, third, *others = annotation.lines
     assert not split.confirmed and len(split.proposed) == 9
 
-    pieces = sorted(glyph.box for glyph in split.proposed)
-    boxes = [enclosing(pieces[:2]), *pieces[2:]]
-    glyphs = [
-        GlyphBox(*c, box) for c, box in zip(characters_of(split.text, NUM), boxes, strict=True)
-    ]
-    joined = replace(split, glyphs=tuple(glyphs[::-1]), proposed=(), confirmed=True)
-    deleted = replace(second, glyphs=second.glyphs[1:])
-    rejected = replace(third, confirmed=False, rejected=True)
+    editor = Editor(NUM)
+    *whole, right_half, left_half = split.proposed
+    zero = GlyphBox("", "", enclosing([left_half.box, right_half.box]))
+    joined = editor.mark(split, (*whole, zero))
+    joined = editor.check(joined, joined.text, joined.proposed)
+    deleted = editor.strike(second, second.glyphs[0].box)
+    deleted = editor.check(deleted, deleted.text, boxes_of(deleted))
+    rejected = editor.reject(third)
     write_annotation(file, replace(annotation, lines=(joined, deleted, rejected, *others)))
     corrected = file.read_bytes()
     capsys.readouterr()
