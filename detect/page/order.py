@@ -99,7 +99,7 @@ def _without_strays(rows: list[Row]) -> list[Row]:
         over = (left[index] > left - sizes) & (right[index] < right + sizes)
         hosts = over & (filled > 3 * filled[index]) & (np.abs(y - row.y) < reach)
         hosts &= row.y - y < 1.3 * sizes
-        if row.segments[0].width > 3 * row.size and len(row.segments[0].bodies) >= 3:
+        if row.segments[0].width > 2.2 * row.size and len(row.segments[0].bodies) >= 3:
             hosts &= np.abs(y - row.y) < 0.85 * sizes  # whole words, as in a cell of two lines
         if row.segments[0].is_number:
             hosts &= np.abs(y - row.y) < 1.05 * sizes

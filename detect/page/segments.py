@@ -132,14 +132,17 @@ def _without_satellites(segments: list[Segment], pieces: Pieces, size: float) ->
     for index, segment in enumerate(segments):
         height = (y + slope * (segment.centre - (left + right) / 2) - segment.y) / sizes
         over = (segment.left > left - 0.6 * sizes) & (segment.right < right + 0.6 * sizes)
-        beside = (segment.left < right + sizes) & (segment.right > left - sizes)
+        beside = (segment.left < right + sizes) & (segment.right > left - 1.3 * sizes)
         tallest = pieces.height[segment.bodies].max()
         sparse = pieces.width[segment.bodies].sum() < 0.5 * segment.width
-        slight = (tallest < 0.8 * sizes) & (len(segment.bodies) < 6 or sparse)
+        slight = (tallest < 0.8 * sizes) & (
+            sparse | (segment.width < 2.2 * sizes) | (len(segment.bodies) < 3)
+        )
         close = (height < 0.85) & (height > -0.7)
         near = (height < ABOVE + 0.15) & (height > -BELOW - 0.1)
         if segment.is_number:
-            near = (height < 1) & (height > -0.7)
+            near &= (height > -0.7) & ((height < 1) | (segment.right < left))
+            slight |= segment.right < left  # a footnote's number after the last word
         short = segment.width < 2.5 * sizes
         hosts = (over | beside & short & (np.abs(height) > 0.4)) & (close | near & slight)
         kept[index] = not (hosts & kept).any()

@@ -1,5 +1,7 @@
 """Read a page: stand it upright, read its lines, and put the results back on the page."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +19,7 @@ _PROBE_LINES = 3
 _PROBE_LENGTH = 14  # times a line's height
 _MANY_LINES = 80  # so many are read only if a sample of them is text
 _PLAIN_DIRECTION = 6  # lines show this much more strongly one way than the other
+_FAR = 2  # times the height of a word
 # Mean confidences of glyphs.
 _SURELY_UPRIGHT = 0.8
 _WORTH_TURNING = 0.08
@@ -59,9 +62,9 @@ def _read_upright(survey: Survey, reader: LineReader) -> tuple[int, list[list[Li
     remaining = iter(readings if turn == first else _read_all(found[turn], reader))
     return turn, [
         [
-            _on_page(r, image)
+            _without_specks(_on_page(r, image))
             for image, r in zip(block, remaining, strict=False)
-            if r and _is_text(r) and _covers(r, image.pixels)
+            if r and _is_text(r.words) and _covers(r, image.pixels)
         ]
         for block in found[turn]
     ]
@@ -71,7 +74,7 @@ def _read_all(blocks: list[list[LineImage]], reader: LineReader) -> list[Line | 
     images = [image.pixels for block in blocks for image in block]
     if len(images) > _MANY_LINES:
         sample = filter(None, reader.read(_probes(blocks, 2 * _PROBE_LINES), one_page=True))
-        if not any(map(_is_text, sample)):
+        if not any(_is_text(line.words) for line in sample):
             return [None] * len(images)
     return reader.read(images, one_page=True)
 
@@ -102,11 +105,15 @@ def _merit(lines: list[Line | None]) -> float:
     return sum(confidences) / (len(confidences) + 3)
 
 
-def _is_text(line: Line) -> bool:
+def _is_text(words: Sequence[Word]) -> bool:
     """Stains, ornaments and scraps of pictures are read too, but without conviction."""
-    confidences = [glyph.confidence for glyph in line.glyphs]
+    glyphs = [glyph for word in words for glyph in word.glyphs]
+    letters = Counter(glyph.text for glyph in glyphs if glyph.text.isalpha())
+    if letters.total() >= 8 and max(letters.values()) > 0.7 * len(glyphs):
+        return False  # a patterned border or a coarse screen
+    confidences = [glyph.confidence for glyph in glyphs]
     least = np.interp(len(confidences), [3, 15], [_LEGIBLE_WHEN_SHORT, _LEGIBLE])
-    return bool(np.mean(confidences) >= least) and any(map(str.isalnum, line.text))
+    return bool(np.mean(confidences) >= least) and any(glyph.text[:1].isalnum() for glyph in glyphs)
 
 
 def _covers(line: Line, pixels: Grey) -> bool:
@@ -118,6 +125,19 @@ def _covers(line: Line, pixels: Grey) -> bool:
     for x, y, width, height in (word.box for word in line.words):
         ink[y : y + height, x : x + width] = False
     return bool(np.count_nonzero(ink) <= 0.4 * total)
+
+
+def _without_specks(line: Line) -> Line:
+    """Drop a doubtful scrap that lies far from the rest of its line."""
+    words = list(line.words)
+    far = _FAR * np.median([word.box.height for word in words])
+    for end, inner in ((0, 1), (-1, -2)):
+        if len(words) > 2:
+            scrap, beside = words[end].box, words[inner].box
+            apart = max(scrap.x - beside.right, beside.x - scrap.right) > far
+            if apart and len(words[end].glyphs) <= 3 and not _is_text([words[end]]):
+                del words[end]
+    return replace(line, words=tuple(words), box=enclosing(word.box for word in words))
 
 
 def _on_page(line: Line, image: LineImage) -> Line:
