@@ -7,14 +7,14 @@ import numpy as np
 from detect.arrays import Array
 from detect.page.pieces import Pieces, clusters, groups, runs
 from detect.page.rows import Row
-from detect.page.segments import ABOVE, BELOW
 
-_FARTHEST = 1.45  # times a line's usual reach
+_USUALLY_ABOVE, _USUALLY_BELOW = 1.35, 0.72  # text sizes from the ridge, for a line's marks
+_FARTHEST_ABOVE, _FARTHEST_BELOW = 1.7, 1.25
 _PAST_THE_END = 3.5  # text sizes, room for a dash or three zeros
 _SPECK = 0.045
 _WIDEST_SPACE = 1.3
 _SHORTEST_LEADER = 6
-_NEARNESS = 1.2  # the weight of the distance to a line's letters, against that to its ridge
+_NEARNESS = 0.8  # the weight of the distance to a line's letters, against that to its ridge
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,11 @@ def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
     claimed, claimant, ridge_y = _claims(pieces, rows, size)
     sizes = np.array([row.size for row in rows])[claimant]
     offset = (pieces.y[claimed] - ridge_y) / sizes
-    cost = np.maximum(offset / BELOW, -offset / ABOVE)
+    cost = np.maximum(offset / _USUALLY_BELOW, -offset / _USUALLY_ABOVE)
 
-    loose = np.flatnonzero(~is_body[claimed] & (cost < _FARTHEST))
+    loose = np.flatnonzero(
+        ~is_body[claimed] & (offset < _FARTHEST_BELOW) & (-offset < _FARTHEST_ABOVE)
+    )
     loose = loose[np.lexsort([cost[loose], claimed[loose]])]
     first = np.flatnonzero(np.diff(claimed[loose], prepend=-1))
     body_owner = np.concatenate([[-1], owner])
@@ -81,8 +83,9 @@ def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array,
     for index, row in enumerate(rows):
         path_x, path_y = row.path
         left, right = pieces.left[row.bodies].min(), pieces.right[row.bodies].max()
-        reach, past = _FARTHEST * row.size, _PAST_THE_END * row.size
-        near = (bottom > path_y.min() - ABOVE * reach) & (top < path_y.max() + BELOW * reach)
+        past = _PAST_THE_END * row.size
+        near = bottom > path_y.min() - _FARTHEST_ABOVE * row.size
+        near &= top < path_y.max() + _FARTHEST_BELOW * row.size
         near = np.flatnonzero(near & (x > left - past) & (x < right + past))
         near = near[pieces.area[candidates[near]] >= (_SPECK * min(row.size, size)) ** 2]
         ridge_y = np.interp(x[near], path_x, path_y)
@@ -90,7 +93,7 @@ def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array,
         outside = np.maximum(np.maximum(left - x[near], x[near] - right), 0)
         claims.append((candidates[near], np.full(len(near), index), ridge_y, outside))
     claimed, claimant, ridge_y, outside = (np.concatenate(c) for c in zip(*claims, strict=True))
-    level = np.abs(pieces.y[claimed] - ridge_y) < ABOVE * size
+    level = np.abs(pieces.y[claimed] - ridge_y) < _USUALLY_ABOVE * size
     nearest = np.full(len(pieces), np.inf)
     np.minimum.at(nearest, claimed[level], outside[level])
     in_row = np.abs(pieces.y[claimed] - ridge_y) < 0.4 * size

@@ -8,7 +8,7 @@ from detect.arrays import Array
 from detect.page.pieces import Pieces, clusters, groups, text_size
 from detect.page.ridges import sampling_step, trace_ridges
 
-ABOVE, BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in text sizes
+_ABOVE, _BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in text sizes
 _WIDEST_GAP = 2
 _LEAST_PITCH = 1.5  # closer lines touch, which makes their letters seem taller
 
@@ -44,6 +44,9 @@ def find_segments(pieces: Pieces, size: float) -> list[Segment]:
     letters = spare & pieces.bodies(small)
     if small >= max(7, 0.15 * size) and letters.sum() >= 6:
         found = _without_satellites(_along_ridges(pieces, letters, small), pieces, small)
+        # A word or two may be low only for want of tall letters.
+        if small > 0.5 * size and all(len(s.bodies) < 8 for s in found):
+            return segments + doubtful
         segments += [s for s in found if len(s.bodies) >= 2 and not _are_blobs(pieces, s.bodies)]
         covered = ~_out_of_reach(segments, pieces) & spare
         doubtful = [s for s in doubtful if not covered[s.bodies].any()]
@@ -52,7 +55,7 @@ def find_segments(pieces: Pieces, size: float) -> list[Segment]:
 
 def _is_small(pieces: Pieces, bodies: Array, usual: float) -> bool:
     heights = np.sort(pieces.height[bodies])
-    return bool(heights[len(heights) * 9 // 10] < (0.8 if len(bodies) >= 8 else 0.6) * usual)
+    return bool(heights[len(heights) * 9 // 10] < 0.8 * usual)
 
 
 def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
@@ -139,7 +142,7 @@ def _without_satellites(segments: list[Segment], pieces: Pieces, size: float) ->
             sparse | (segment.width < 2.2 * sizes) | (len(segment.bodies) < 3)
         )
         close = (height < 0.85) & (height > -0.7)
-        near = (height < ABOVE + 0.15) & (height > -BELOW - 0.1)
+        near = (height < _ABOVE + 0.15) & (height > -_BELOW - 0.1)
         if segment.is_number:
             near &= (height > -0.7) & ((height < 1) | (segment.right < left))
             slight |= segment.right < left  # a footnote's number after the last word
@@ -154,8 +157,8 @@ def _out_of_reach(segments: list[Segment], pieces: Pieces) -> Array:
     reached = np.zeros([side // cell + 1 for side in pieces.labels.shape], bool)
     for s in segments:
         edges = (
-            s.y - 1.2 * ABOVE * s.size,
-            s.y + 1.2 * BELOW * s.size,
+            s.y - 1.2 * _ABOVE * s.size,
+            s.y + 1.2 * _BELOW * s.size,
             s.left - s.size,
             s.right + s.size,
         )

@@ -59,14 +59,28 @@ def _read_upright(survey: Survey, reader: LineReader) -> tuple[int, list[list[Li
         turn = _best_turn(found, reader)
     if turn not in found:
         found[turn] = lines_of(survey.turned(turn))
-    remaining = iter(readings if turn == first else _read_all(found[turn], reader))
-    return turn, [
+    if turn != first:
+        readings = _read_all(found[turn], reader)
+    return turn, _kept_on_page(found[turn], readings)
+
+
+def _kept_on_page(blocks: list[list[LineImage]], readings: list[Line | None]) -> list[list[Line]]:
+    heights = [line.box.height for line in readings if line]
+    oversize, merit = 2 * np.median(heights or 0), _merit(readings)
+
+    def is_kept(line: Line, image: LineImage) -> bool:
+        # Large type reads as well as the rest, so what is large and doubtful is a drawing.
+        drawing = line.box.height > oversize and line.confidence < 0.75 * merit
+        return not drawing and _is_text(line.words) and _covers(line, image.pixels)
+
+    remaining = iter(readings)
+    return [
         [
-            _without_specks(_on_page(r, image))
-            for image, r in zip(block, remaining, strict=False)
-            if r and _is_text(r.words) and _covers(r, image.pixels)
+            _without_specks(_on_page(line, image))
+            for image, line in zip(block, remaining, strict=False)
+            if line and is_kept(line, image)
         ]
-        for block in found[turn]
+        for block in blocks
     ]
 
 
