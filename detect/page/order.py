@@ -10,6 +10,7 @@ from detect.page.rows import Row, joined, offsets_from, rows_of, span_of, strips
 from detect.page.segments import Segment
 
 _WIDEST_MARGIN = 7  # text sizes
+_MARGIN_GAP = 4.5
 _LEANS = np.linspace(-0.08, 0.08, 27)
 
 
@@ -69,13 +70,14 @@ def _without_margins(
             aligned = np.mean(offsets_from(rows, main_rows) < 0.55 * size) > 0.85
             share = len(rows) / len(main_rows)
             cut = np.mean([any(s.at_edge for s in row.segments) for row in rows]) > 0.35
-            if aligned and share > (0.8 if cut else 0.3):
+            beside = any(_is_beside(row, main, size) for row in rows)
+            if aligned and share > (0.8 if cut and not beside else 0.3):
                 break  # the numbers of a list, or a table's narrow column
-            if aligned and not cut and not any(_is_beside(row, main, size) for row in rows):
+            if aligned and not cut and not beside:
                 break  # the far end of a running head
             strip = strips.pop(side)
             scraps = not aligned and len(rows) > 5 and width_of(strip) < 4.5 * size
-            if not cut and not scraps:
+            if (aligned and beside) or not (cut or scraps):
                 margins.append(strip)
     return joined(strips), margins
 
@@ -83,7 +85,7 @@ def _without_margins(
 def _is_beside(row: Row, text: list[Segment], size: float) -> bool:
     left, right = span_of(row.segments)
     level = (s for s in text if abs(s.y - row.y) < size)
-    return any(max(s.left - right, left - s.right) < _WIDEST_MARGIN * size for s in level)
+    return any(max(s.left - right, left - s.right) < _MARGIN_GAP * size for s in level)
 
 
 def _without_strays(rows: list[Row]) -> list[Row]:

@@ -23,6 +23,7 @@ _FAR = 2  # times the height of a word
 # Mean confidences of glyphs.
 _SURELY_UPRIGHT = 0.8
 _WORTH_TURNING = 0.08
+_LEAST_TO_TURN = 0.45
 _LEGIBLE = 0.3
 _LEGIBLE_WHEN_SHORT = 0.55
 
@@ -100,7 +101,8 @@ def _best_turn(found: dict[int, list[list[LineImage]]], reader: LineReader) -> i
         upended = [probe[::-1, ::-1].copy() for probe in probes]
         merits[turn] = _merit(reader.read(probes, one_page=True))
         merits[turn + 180] = _merit(reader.read(upended, one_page=True))
-    return max(merits, key=lambda turn: merits[turn] - _WORTH_TURNING * (turn != 0))
+    merits[0] = max(merits[0] + _WORTH_TURNING, _LEAST_TO_TURN)
+    return max(merits, key=merits.__getitem__)
 
 
 def _probes(blocks: list[list[LineImage]], count: int) -> list[Grey]:

@@ -64,6 +64,13 @@ def test_the_numbers_of_a_list_stay_with_their_items():
     assert sheet.order() == sheet.numbers
 
 
+def test_list_numbers_at_the_edge_of_a_tight_screenshot_are_kept():
+    sheet = Sheet(25, 16)
+    for y in (2, 6, 10):
+        sheet.write(25, y, 2, text="٢٣").write(22.5, y, 20, same_line=True).write(22.5, y + 2, 20)
+    assert sheet.order() == sheet.numbers
+
+
 def test_heading_text_and_footnotes_are_blocks():
     sheet = Sheet(26, 24).write(20, 4, 14, scale=2.6).paragraph(top=8, lines=5)
     sheet.area(16, 16.5, 24, 16.56)[:] = 0
