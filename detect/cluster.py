@@ -36,6 +36,7 @@ def connect(address: str) -> Iterator["ClusterBackend"]:
     for logger in ("distributed", "distributed.client"):  # failures reach us as errors
         logging.getLogger(logger).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", "Sending large graph")
+    warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")  # unused results
     if not address.strip():  # Dask would start a cluster of its own
         raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
     try:

@@ -91,7 +91,7 @@ def _add_font(writer: _Writer, font: Font) -> int:
     glyphs = writer.add(
         "/Type /Font /Subtype /CIDFontType2 /BaseFont /Inkless /CIDToGIDMap /Identity"
         " /CIDSystemInfo <</Registry (Adobe) /Ordering (Identity) /Supplement 0>>"
-        f" /FontDescriptor {descriptor} 0 R /W [1 [{' '.join(map(str, font.advances))}]]"
+        f" /FontDescriptor {descriptor} 0 R /W [{font.widths}]"
     )
     return writer.add(
         "/Type /Font /Subtype /Type0 /BaseFont /Inkless /Encoding /Identity-H"

@@ -1,5 +1,6 @@
 """A font made for one page, whose glyphs have a place and a size but no ink."""
 
+import itertools
 import struct
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ class Font(NamedTuple):
 
     program: bytes
     to_unicode: bytes
-    advances: list[int]
+    widths: str  # the content of a CID font's /W array
 
 
 def make_font(glyphs: list[tuple[str, Shape]]) -> Font:
@@ -27,8 +28,17 @@ def make_font(glyphs: list[tuple[str, Shape]]) -> Font:
     return Font(
         _true_type([Shape(0, None), *shapes]),
         _to_unicode([character for character, _ in glyphs]),
-        [shape.advance for shape in shapes],
+        _widths(shapes),
     )
+
+
+def _widths(shapes: list[Shape]) -> str:
+    ranges, first = [], 1
+    for advance, run in itertools.groupby(shape.advance for shape in shapes):
+        count = len(list(run))
+        ranges.append(f"{first} {first + count - 1} {advance}")
+        first += count
+    return " ".join(ranges)
 
 
 def _to_unicode(characters: list[str]) -> bytes:

@@ -34,7 +34,7 @@ def write_over_original(pages: Iterable[PdfPage], file: BinaryIO, source: Source
                 pikepdf.open(layers) as text,
             ):
                 _merge(original, text, rotations)
-                # qpdf must seek, and cannot survive a failed write; `file` may be a pipe.
+                # pikepdf needs a file that can seek, and `file` may be a pipe.
                 original.save(
                     merged,
                     deterministic_id=not original.is_encrypted,

@@ -16,11 +16,12 @@ from detect.output.pdf_order import Sign, arrange
 from detect.reading.result import Block, Box, Line, Page, enclosing
 
 # In thousandths of the font size.
-_LEAST_ADVANCE = 110
-_LEAST_GAP, _MOST_GAP = 170, 650
+_LEAST_ADVANCE = 120
+_LEAST_GAP, _MOST_GAP = 180, 650
 _LEAST_GUTTER = 1700
 _FARTHEST = 16_000  # TrueType holds differences of coordinates in 16 bits
-_MOST_CODES = 60_000  # a font has 65,535; the rest is room for one more line
+_GRID = 10  # few distinct advances keep the table of widths short
+_MOST_CODES = 65_000
 
 
 class TextLayer(NamedTuple):
@@ -48,19 +49,31 @@ class _Row(NamedTuple):
 
 def text_layer(page: Page, right_to_left: bool, points_per_pixel: float) -> TextLayer:
     """The scale goes into the font size: PDFium misjudges line ends under a scaling matrix."""
-    fonts: list[dict[tuple[str, Shape], int]] = []
-    content = []
     rows = [row for block in page.blocks for row in _set_level(block)]
+    lines = []
     for row, span in zip(rows, _spans(rows), strict=True):
-        if not fonts or len(fonts[-1]) > _MOST_CODES:
-            fonts.append({})
         signs, written = arrange(row.line.text, right_to_left)
         placed = _place(signs, row, span)
-        size, y = row.size * points_per_pixel, (page.height - row.level) * points_per_pixel
-        content.append(f"BT 3 Tr /F{len(fonts) - 1} {size:.5f} Tf")
-        content += _show([placed[index] for index in written], fonts[-1], size, y)
-        content.append("ET")
-    return TextLayer("\n".join(content).encode(), [make_font(list(codes)) for codes in fonts])
+        lines.append((row, [placed[index] for index in written]))
+    fonts: list[Font] = []
+    content = []
+    per_font = _MOST_CODES // max((len(placed) for _, placed in lines), default=1) or 1
+    for start in range(0, len(lines), per_font):
+        share = lines[start : start + per_font]
+        glyphs = sorted(
+            dict.fromkeys((s.sign.character, s.shape) for _, placed in share for s in placed),
+            key=lambda glyph: glyph[1].advance,
+        )
+        codes = {glyph: code for code, glyph in enumerate(glyphs, 1)}
+        for row, placed in share:
+            size, y = row.size * points_per_pixel, (page.height - row.level) * points_per_pixel
+            content += [
+                f"BT 3 Tr /F{len(fonts)} {size:.5f} Tf",
+                *_show(placed, codes, size, y),
+                "ET",
+            ]
+        fonts.append(make_font(glyphs))
+    return TextLayer("\n".join(content).encode(), fonts)
 
 
 def _set_level(block: Block) -> Iterator[_Row]:
@@ -125,20 +138,23 @@ def _place(signs: list[Sign], row: _Row, span: tuple[float, float]) -> list[_Set
     starts, ends = edges.astype(int).T.tolist()
     slots = _slots(starts, ends, list(map(len, words)))
     for index, (word, cover, (start, end)) in enumerate(zip(words, covers, slots, strict=True)):
+        origins = [
+            (start + (end - start) * k // len(word)) // _GRID * _GRID for k in range(len(word) + 1)
+        ]
         if index:
             before = covers[index - 1]
             left, right = sorted((before.right, cover.x))
-            gap = shape(x, start - x, left, right, enclosing([before, cover]))
+            gap = shape(x, origins[0] - x, left, right, enclosing([before, cover]))
             placed += [_Set(sign, x, gap) for sign in spaces[index - 1]]
-        x, advance = start, min((end - start) // len(word), _FARTHEST)
         step, left_edge = cover.width / sum(not s.poppler_only for s in word), float(cover.x)
-        for sign in word:
+        for sign, (x, following) in zip(word, itertools.pairwise(origins), strict=True):
+            advance = min(following - x, _FARTHEST)
             if sign.poppler_only:  # PDFium skips a piece of text that has no width
                 placed.append(_Set(sign, x, Shape(advance, None)))
             else:
                 placed.append(_Set(sign, x, shape(x, advance, left_edge, left_edge + step, cover)))
                 left_edge += step
-            x += advance
+        x = origins[-1]
     return placed
 
 
@@ -170,6 +186,6 @@ def _show(
         for sign, x, shape in run:
             if x != pen:
                 operators.append(f">{pen - x}<")
-            operators.append(f"{codes.setdefault((sign.character, shape), len(codes) + 1):04x}")
+            operators.append(f"{codes[sign.character, shape]:04x}")
             pen = x + shape.advance
         yield "".join(operators) + ">] TJ"

@@ -23,6 +23,7 @@ from support_output import (
     written,
 )
 
+from detect.output import pdf_text
 from detect.page.loading import NamedBytes, load_page
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is absent")
@@ -118,6 +119,12 @@ def test_the_right_column_comes_first(extract, gutter):
     first = block_of(right)
     page = page_of(first, block_of(left, right=first.box.x - gutter))
     assert extract(written("pdf", [page])) == right + left
+
+
+@both_engines
+def test_a_page_may_need_several_fonts(extract, monkeypatch):
+    monkeypatch.setattr(pdf_text, "_MOST_CODES", 50)
+    assert extract(written("pdf", [page_of(block_of(PLAIN))])) == PLAIN
 
 
 def test_a_phrase_with_a_number_and_a_comma_can_be_searched_for():

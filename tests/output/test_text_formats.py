@@ -87,6 +87,11 @@ def test_page_xml_holds_the_lines_in_reading_order():
     assert root.find(".//{*}Word/{*}Coords").get("points") == "1392,270 1500,270 1500,310 1392,310"
 
 
+def test_the_date_of_page_xml_can_be_fixed(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
+    assert b"<Created>1970-01-02T00:00:00+00:00</Created>" in written("page", [BLANK])
+
+
 @needs_shared
 @pytest.mark.parametrize("language", ["ara", "fas", "ckb", "my_own_alphabet"])
 def test_alto_and_page_xml_are_valid(language):
