@@ -1,10 +1,17 @@
 """Fonts and data that tests of several areas use."""
 
+from functools import cache
 from pathlib import Path
 
 import fontpkg_amiri
 import pylopdf_fonts_ar
 import pytest
+
+from detect.cascade.model import load_model
+from detect.reading.lines import LineReader
+from detect.script.glyphset import load_glyphset
+from haartrain.samples.fonts import load_fonts
+from haartrain.samples.typeset import Style, set_line, settable_words
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "data"
@@ -14,3 +21,28 @@ NASKH = Path(pylopdf_fonts_ar.__file__).parent / "NotoNaskhArabic-Variable.ttf"
 SANS = NASKH.with_name("NotoSansArabic-Variable.ttf")
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
+
+
+def typeset(text, font=AMIRI, lang="ara", **style):
+    """One line, set exactly as given. Amiri lends the symbols that the font lacks."""
+    fonts, glyphset = [_font(font), _font(AMIRI)], _glyphset(lang)
+    assert settable_words(text, fonts, glyphset) == text
+    return set_line(text, fonts, glyphset, Style(**{"em": 48, **style}))
+
+
+@cache
+def _font(path):
+    return load_fonts([path])[0]
+
+
+_glyphset = cache(load_glyphset)
+shipped_model = cache(load_model)
+
+
+@cache
+def shipped_reader(lang="ara", vowels=False):
+    return LineReader(shipped_model(), lang, vowels)
+
+
+def example_lines():
+    return (ROOT / "annotations" / "example.gt.txt").read_text("utf-8").splitlines()

@@ -36,13 +36,17 @@ _DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError
 class Weights(NamedTuple):
     """What the merge multiplies or adds, beside each hit's log-odds."""
 
-    bonus: float = 3.5  # for each glyph
-    mark: float = 1.0
-    gap: float = 1.0
-    language: float = 0.5
-    broken_join: float = 5.0
-    space: float = 0.7
+    bonus: float = 5.0  # for each glyph
+    mark: float = 1.2
+    gap: float = 1.1
+    language: float = 0.45
+    broken_join: float = 4.0
+    space: float = 0.45
     space_bonus: float = 1.0
+    skipped_ink: float = 1.0
+    # These take back part of what training's priors hold against rare forms and marks.
+    rare_form: float = 0.2
+    rare_mark: float = 0.2
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,11 @@ from detect.reading.result import Box, Glyph, Line, Word, enclosing
 from detect.script.bidi import logical_order
 from detect.script.characters import EASTERN_DIGITS
 from detect.script.glyphset import HALF_SPACE, GlyphSet, Reading, split_form
+from detect.script.joining import position_of
 
 _ANY_EASTERN = frozenset("".join(EASTERN_DIGITS))
 _FATHATAN = "\u064b"
+_ON_ALEF = {"أ": "\u064b\u064f\u064e\u0652", "إ": "\u0650"}  # the likeliest first
 
 
 def assemble(
@@ -37,6 +39,7 @@ def assemble(
             owners.append(-1)
         scanned.append(text[0])
         owners.append(index)
+    forms = _forms_as_spelled(readings, separators, glyphset)
     glyphs, starts = [], [0]
     chances = confidences.tolist()
     for place, character in logical_order("".join(scanned), glyphset.right_to_left):
@@ -49,7 +52,7 @@ def assemble(
             text = _vowelled(text, vowels[index])
         if index + 1 < len(texts) and separators[index + 1] == merge.HALF_SPACE:
             text += HALF_SPACE
-        glyphs.append(Glyph(text, *split_form(readings[index].form), boxes[index], chances[index]))
+        glyphs.append(Glyph(text, *split_form(forms[index]), boxes[index], chances[index]))
     starts = sorted(set(starts) - {len(glyphs)})
     cues = word_cues(np.array([glyph.confidence for glyph in glyphs]), np.array(starts))
     words = tuple(
@@ -64,9 +67,30 @@ def assemble(
 
 
 def _vowelled(text: str, vowels: str) -> str:
-    """On lam-alef, tanwin is typed after the alef, and the other marks after the lam."""
-    last = _FATHATAN if len(text) > 1 and _FATHATAN in vowels else ""
+    """Lam-alef's marks are shared out: its alef takes tanwin, or a vowel if it has a hamza."""
+    last = ""
+    if len(text) > 1:
+        last = next((v for v in _ON_ALEF.get(text[1], _FATHATAN) if v in vowels), "")
     return unicodedata.normalize("NFC", text[0] + vowels.replace(last, "") + text[1:] + last)
+
+
+def _forms_as_spelled(
+    readings: Sequence[Reading], separators: Sequence[int], glyphset: GlyphSet
+) -> list[str]:
+    """The merge may keep a hit whose position its neighbours contradict; the text decides."""
+    letters = [glyphset.letters.get(reading.text) for reading in readings]
+    joins = [
+        bool(right and left and right.joins_after and left.joins_before and not separator)
+        for right, left, separator in zip(
+            [None, *letters], [*letters, None], [*separators, 0], strict=True
+        )
+    ]
+    forms = []
+    for reading, letter, before, after in zip(readings, letters, joins, joins[1:], strict=False):
+        position = position_of(before, after)
+        agrees = reading.form.endswith(position)
+        forms.append(reading.form if agrees or not letter else letter.look(position)[0])
+    return forms
 
 
 def _settle_digits(texts: list[str], separators: Sequence[int], glyphset: GlyphSet) -> list[str]:

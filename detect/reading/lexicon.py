@@ -3,7 +3,7 @@
 import numpy as np
 
 from detect.arrays import Array
-from detect.cascade.cascade import mark_cascade
+from detect.cascade.cascade import UNIT, Cascade, mark_cascade
 from detect.cascade.model import Model
 from detect.script.characters import simplify
 from detect.script.glyphset import HALF_SPACE, NO_MARK, SPACE, Reading, split_form
@@ -12,6 +12,15 @@ from detect.script.glyphset import HALF_SPACE, NO_MARK, SPACE, Reading, split_fo
 FORM, SPACING, MARK, TEXT, FIRST_SYMBOL, SECOND_SYMBOL, JOINS_BEFORE, JOINS_AFTER = range(8)
 WOULD_JOIN_BEFORE, WOULD_JOIN_AFTER = 8, 9
 UNMARKED, UNTRAINED = -1, -2  # in the column MARK, in place of a cascade
+
+
+def _rarity(model: Model, reading: Reading) -> tuple[float, float]:
+    """How much less often than is usual training saw its form, and its mark, in nats."""
+    form, mark = (
+        -model.cascades.get(name, Cascade()).bias / UNIT
+        for name in (reading.form, mark_cascade(reading.form, reading.mark))
+    )
+    return min(max(form - 6, 0), 5), min(max(mark, 0), 4)
 
 
 class Lexicon:
@@ -34,6 +43,7 @@ class Lexicon:
         self.table = self._tabulate(place)
         self.first_readings = np.searchsorted(self.table[:, FORM], np.arange(len(place) + 1))
         self.widths = model.spacing.widths[self.table[:, SPACING]]
+        self.rarity = np.array([_rarity(model, r) for r in self.readings]).reshape(-1, 2)
         space, half_space = self.characters.symbols(" " + HALF_SPACE)
         self.separators = np.array([0, space, half_space * glyphset.half_space])
 

@@ -1,10 +1,8 @@
 """Read the images of text lines: cut a strip, scan it, count the dots and merge."""
 
-import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
@@ -12,19 +10,18 @@ from detect.cascade.cascade import UNIT, Cascade, vowel_cascade
 from detect.cascade.model import Model
 from detect.cascade.pool import Channels
 from detect.cascade.scanner import Scanner
-from detect.page.strip import BASELINE, Strip, cut_strip
+from detect.page.strip import Strip, cut_strip
 from detect.page.strip_geometry import LineInk, measure_line
 from detect.reading.assembly import assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
 from detect.reading.hits import Candidates, Hits, count_dots, find_hits, marks_wanted
+from detect.reading.ink import ink_profile, space_evidence
 from detect.reading.lexicon import Lexicon
 from detect.reading.merge import BestPath, merge
 from detect.reading.result import Line
 from detect.reading.vowels import read_vowels
 from detect.script.glyphset import SPACE
-
-_SURE_SPACE = 20  # this many blank columns are a space, whatever its cascade says
 
 
 class Scan(NamedTuple):
@@ -34,6 +31,7 @@ class Scan(NamedTuple):
     hits: Hits
     candidates: Candidates
     spaces: Array
+    ink: Array
 
 
 class Attempt(NamedTuple):
@@ -80,11 +78,13 @@ class LineReader:
         hits = find_hits(scores[:-1])
         marks = self.mark_scanner.scan(channels, marks_wanted(hits, self.lexicon, scores.shape[1]))
         candidates = count_dots(hits, marks, self.lexicon)
-        return Scan(channels, hits, candidates, _space_evidence(scores[-1], pixels))
+        return Scan(
+            channels, hits, candidates, space_evidence(scores[-1], pixels), ink_profile(pixels)
+        )
 
     def attempt(self, strip: Strip) -> Attempt:
         scan = self.scan(strip.pixels)
-        path = merge(scan.candidates, scan.spaces, self.lexicon)
+        path = merge(scan.candidates, scan.spaces, self.lexicon, scan.ink)
         if not len(path.candidate):
             return Attempt(strip, scan, path, np.zeros((0, 0)), np.zeros(0))
         cues = glyph_cues(scan.candidates, path)
@@ -98,8 +98,10 @@ class LineReader:
         readings = [self.lexicon.readings[number] for number in numbers.tolist()]
         vowels: list[str] = []
         if self._vowels:
-            letters = np.array([reading.text in self.glyphset.letters for reading in readings])
-            vowels = read_vowels(self._vowel_scanner, self._vowels, scan.channels, xs, letters)
+            letters = [len(r.text) * (r.text in self.glyphset.letters) for r in readings]
+            vowels = read_vowels(
+                self._vowel_scanner, self._vowels, scan.channels, xs, np.array(letters)
+            )
         return assemble(
             readings,
             path.separator.tolist(),
@@ -110,11 +112,3 @@ class LineReader:
             self.model.calibration,
             vowels,
         )
-
-
-def _space_evidence(scores: Array, pixels: Grey) -> Array:
-    evidence = np.clip(scores / UNIT, -9, 6)
-    darkest = pixels[BASELINE - 16 : BASELINE + 6].min(axis=0, keepdims=True)
-    blank = cv2.erode(darkest, np.ones((1, _SURE_SPACE), np.uint8))[0] > 200
-    evidence[: len(blank)][blank] = 6
-    return evidence

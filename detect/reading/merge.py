@@ -1,7 +1,8 @@
 """The merge: the best sequence of candidates along a line, from right to left.
 
 A path sums its hits' log-odds, their marks, the plausibility of each distance and join, the
-evidence for or against a space, and the character model. The paths that the search kept form a
+evidence for or against a space, a cost for ink that it passes over, and the character model.
+The paths that the search kept form a
 lattice, whose posteriors say how sure each step is.
 """
 
@@ -13,6 +14,7 @@ from detect.arrays import Array
 from detect.cascade.model import GAP_STEPS, GAPS, Weights
 from detect.kernels import kernel
 from detect.reading.hits import Candidates
+from detect.reading.ink import skipped_ink
 from detect.reading.lexicon import (
     FIRST_SYMBOL,
     JOINS_AFTER,
@@ -56,8 +58,14 @@ class _Lattice(NamedTuple):
     values: Array  # score, gap cost, language cost
 
 
-def merge(candidates: Candidates, spaces: Array, lexicon: Lexicon) -> BestPath:
-    """`spaces` holds, for each column, the log-odds that a word space is centred there."""
+def merge(
+    candidates: Candidates, spaces: Array, lexicon: Lexicon, ink: Array | None = None
+) -> BestPath:
+    """`spaces` holds, for each column, the log-odds that a word space is centred there.
+
+    `ink` comes from `ink_profile`; without it, passing over ink is free.
+    """
+    ink = np.zeros((2, 1)) if ink is None else ink
     size = len(candidates.x) + 1
     lattice = _Lattice(
         np.full(size * _KEPT, -np.inf),
@@ -67,6 +75,7 @@ def merge(candidates: Candidates, spaces: Array, lexicon: Lexicon) -> BestPath:
     )
     weights = lexicon.weights
     own = candidates.score + weights.mark * candidates.mark + weights.bonus
+    own += lexicon.rarity[candidates.reading] @ (weights.rare_form, weights.rare_mark)
     rows = lexicon.table[candidates.reading]
     ending = np.full(size * _KEPT, -np.inf)
     count = _search(
@@ -75,6 +84,7 @@ def merge(candidates: Candidates, spaces: Array, lexicon: Lexicon) -> BestPath:
         rows,
         lexicon.widths[candidates.reading],
         spaces,
+        ink,
         lexicon.spacing.costs,
         lexicon.characters.table,
         lexicon.separators,
@@ -102,6 +112,7 @@ def _search(
     rows: Array,
     widths: Array,
     spaces: Array,
+    ink: Array,
     gap_costs: Array,
     grams: Array,
     separators: Array,
@@ -112,7 +123,7 @@ def _search(
     best, entered, edges, values = lattice
     contexts = np.zeros(len(best), np.int64)
     best[0], contexts[0] = 0.0, follow(grams, np.int64(0), separators[WORD_SPACE])[1]
-    ending[0] = 0.0
+    ending[0] = -weights.skipped_ink * skipped_ink(ink[0], 0.0, 1e6)
     tops = np.full(len(xs) + 1, -np.inf)  # by candidate + 1, like `leader`
     tops[0] = 0.0
     offers, offered = np.empty((_EDGES, 3), np.int64), np.empty((_EDGES, 4))
@@ -136,6 +147,9 @@ def _search(
             while old >= 0 and column < xs[old]:
                 space = max(space, spaces[column])
                 column += 1
+            edge = xs[old] - widths[old] / 2 if old >= 0 else 1e6
+            on_join = old >= 0 and rows[old, JOINS_AFTER] and row[JOINS_BEFORE]
+            skipped = skipped_ink(ink[1 if on_join else 0], xs[new] + widths[new] / 2, edge)
             for separator in range(3):
                 gain, gap_cost = -weights.broken_join * row[JOINS_BEFORE], 0.0
                 if old >= 0:
@@ -147,6 +161,7 @@ def _search(
                         gap_cost = gap_cost if gap < (widths[old] + widths[new]) / 2 else 0.0
                         gain += weights.space * space + weights.space_bonus
                     gain -= weights.gap * gap_cost
+                gain -= weights.skipped_ink * skipped
                 if separator and (old < 0 or not separators[separator]):
                     continue
                 for node in range((old + 1) * _KEPT, (old + 2) * _KEPT):
@@ -180,6 +195,8 @@ def _search(
                     entered[node] = count
                     last = follow(grams, contexts[node], separators[WORD_SPACE])[0]
                     ending[node] = -weights.language * last - weights.broken_join * row[JOINS_AFTER]
+                    rest = skipped_ink(ink[0], 0.0, xs[new] - widths[new] / 2)
+                    ending[node] -= weights.skipped_ink * rest
                 if contexts[node] == offers[slot, 1]:
                     edges[count, 0], edges[count, 1] = offers[slot, 0], node
                     edges[count, 2] = offers[slot, 2]

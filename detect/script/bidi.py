@@ -76,11 +76,10 @@ def _unscan(scanned: str, before: str) -> list[tuple[int, str]]:
     def plain(stretch: str, context: str) -> list[int]:
         return levels(context + stretch, True)[len(context) :]
 
-    # A run is likelier to begin with a letter or digit; it may end with a closing bracket too.
+    # A run begins with a letter or digit; it may end with a closing bracket too.
     ends = [i for i in range(size) if i in solid or scanned[i] in ")]}%"]
-    starts = [i for i in range(size) if i in solid or scanned[i] in "([{"]
     latin = [i for i in solid if _kind(scanned[i]) == "L"]
-    runs = [(a, b + 1) for a in ends for b in starts if a <= b and any(a <= i <= b for i in latin)]
+    runs = [(a, b + 1) for a in ends for b in solid if a <= b and any(a <= i <= b for i in latin)]
     runs.sort(key=lambda run: (_implausible(scanned[run[0] : run[1]]), run[0] - run[1]))
     candidates = itertools.chain(
         (

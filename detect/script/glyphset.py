@@ -147,7 +147,9 @@ class GlyphSet:
         for pattern, replacement in self._replacements:
             text = pattern.sub(replacement, text)
         text = text.replace(KASHIDA, "").translate(self._variants)
-        text = self._half_spaces.sub(r"\1" if self.half_space else "", text)
+        text = (
+            self._half_spaces.sub(r"\1", text) if self.half_space else text.replace(HALF_SPACE, "")
+        )
         return unicodedata.normalize("NFC", " ".join(text.split()))
 
     def without_vowels(self, text: str) -> str:

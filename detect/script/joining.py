@@ -18,6 +18,10 @@ class Sign(NamedTuple):
     end: int
 
 
+def position_of(joined_before: bool, joined_after: bool) -> str:
+    return (("isolated", "start"), ("end", "middle"))[joined_before][joined_after]
+
+
 def spell(text: str, glyphset: GlyphSet) -> list[Sign]:
     """The glyphs of normalised text, spaces included, from right to left as they are printed."""
     shown = scan_order(text, glyphset.right_to_left)
@@ -37,7 +41,7 @@ def spell(text: str, glyphset: GlyphSet) -> list[Sign]:
         )
         vowels = "".join(c for c in text[start:end] if c in glyphset.vowels)
         if letter:
-            position = (("isolated", "start"), ("end", "middle"))[joined_before][joined_after]
+            position = position_of(joined_before, joined_after)
             signs[start] = Sign(*letter.look(position), vowels, start, end)
         elif base != KASHIDA:
             form = SPACE if base == " " else glyphset.symbols.get(shapes[start], UNKNOWN)

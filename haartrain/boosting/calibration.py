@@ -58,7 +58,7 @@ def _judge(example: Example, reader: LineReader) -> Judged:
     texts = {(form, mark): text for form, mark, text in reader.glyphset.readings}
     truth = [" " if g.form == SPACE else texts[g.form, g.mark or ""] for g in example.glyphs]
     scan = reader.scan(example.pixels)
-    path = merge(scan.candidates, scan.spaces, reader.lexicon)
+    path = merge(scan.candidates, scan.spaces, reader.lexicon, scan.ink)
     read, owners = [], []
     for glyph, number in enumerate(scan.candidates.reading[path.candidate]):
         spaced = int(path.separator[glyph] == WORD_SPACE)

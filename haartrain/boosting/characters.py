@@ -1,5 +1,6 @@
 """Count a character model from text."""
 
+import itertools
 import re
 from collections.abc import Iterable
 
@@ -20,7 +21,14 @@ def count_language(glyphset: GlyphSet, lines: Iterable[str]) -> Language:
     """Interpolated absolute discounting over normalised lines. Rare long n-grams are dropped."""
     alphabet = alphabet_of(glyphset)
     simpler = simplify(glyphset)
-    text = " ".join(_scanned(line.translate(simpler), glyphset) for line in lines)
+    # Corpora are typed with Western digits far more often than books are printed with them.
+    tables = [simpler]
+    if "0" in alphabet and "٠" in alphabet:
+        tables.append(simpler | dict.fromkeys(map(ord, "0123456789"), "٠"))
+    text = " ".join(
+        _scanned(line.translate(table), glyphset)
+        for line, table in zip(lines, itertools.cycle(tables))
+    )
     symbols = np.full(0x110000, 255, np.int64)
     symbols[[ord(character) for character in alphabet]] = np.arange(1, len(alphabet) + 1)
     stream = symbols[np.frombuffer(f" {text} ".encode("utf-32-le"), np.uint32)]

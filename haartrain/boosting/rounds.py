@@ -31,7 +31,7 @@ class Round(NamedTuple):
     blocks: int
     damping: float = 2.0
     miss_rate: float = 0.002
-    slack: float = 1.5  # training also sees the windows that reading would only just reject
+    slack: float = 2.0  # training also sees the windows that reading would only just reject
 
 
 class Stage(NamedTuple):

@@ -90,8 +90,7 @@ def mine(
     scores = scanner.scan(pool.compute(pixels), labels != IGNORED)
     windows = {}
     for name, row, score in zip(names, labels, scores, strict=True):
-        x, weight = _sample(row, score, quota, rng.random())
-        windows[name] = Windows(x, row[x] == POSITIVE, weight, score[x])
+        windows[name] = sample_windows(row, score, quota, rng.random())
     return Mined(pixels, windows, measure_distances(lines, syllabus.forms))
 
 
@@ -142,8 +141,10 @@ def _urgencies() -> Array:
 _URGENCY = _urgencies()
 
 
-def _sample(labels: Array, scores: Array, quota: float, offset: float) -> tuple[Array, Array]:
-    return _sample_systematically(labels, scores, _URGENCY, quota, offset)
+def sample_windows(labels: Array, scores: Array, quota: float, offset: float) -> Windows:
+    """From the windows that no stage rejected. `offset` is a random number below 1."""
+    x, weight = _sample_systematically(labels, scores, _URGENCY, quota, offset)
+    return Windows(x, labels[x] == POSITIVE, weight, scores[x])
 
 
 @kernel

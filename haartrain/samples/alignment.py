@@ -60,7 +60,7 @@ class Aligner:
         touching = self.model.spacing.widths[spacing]
         apart = np.arange(GAPS) >= ((touching[:-1] + touching[1:]) / 2)[:, None]
         costs[apart & np.array(spaced[1:], bool)[:, None]] = 0.5
-        xs = _best_places(scores, costs)
+        xs = best_places(scores, costs)
         own = scores[np.arange(len(xs)), xs]
         spaces = np.append(0, _space_places(raw[-1], pixels.sum(axis=0, dtype=np.int64), xs))
         problem = _misfit(own[known], xs, find_hits(raw[:-1]), touching)
@@ -80,7 +80,7 @@ def _misfit(scores: Array, xs: Array, hits: tuple[Array, Array, Array], widths: 
 
 
 @kernel
-def _best_places(scores: Array, costs: Array) -> Array:
+def best_places(scores: Array, costs: Array) -> Array:
     """Viterbi over the columns. The last cost is for every greater distance too."""
     count, width = scores.shape
     came_from = np.zeros((count, width), np.int32)

@@ -67,7 +67,10 @@ class Composer:
         self._digits += [glyphset.digits] * bool(glyphset.digits)
         self._latin = set(string.ascii_letters) <= set(symbols)
         self._pairs = [pair for pair in _PAIRS if set(pair) <= set(symbols)]
-        self._others = [s for s in symbols if not (s.isdigit() or (self._latin and s.isalpha()))]
+        self._others = [
+            s for s in symbols if not (s.isdigit() or s in "٫٬" or (self._latin and s.isalpha()))
+        ]
+        self._others += [s for s in "....،،،؛:-" if s in symbols]
 
     def compose(self, source: str) -> tuple[str, list[str]]:
         """A line from some of the source's words, and the words that are to be set raised."""
@@ -87,25 +90,25 @@ class Composer:
                 enriched.append(self._same_in_any_digits(word))
         text = " ".join(enriched)
         if self._glyphset.vowels and pick.random() < 0.12:
-            text = self._vowelled(text, pick.choice((0.08, 0.2, 0.6)))
+            text = self._vowelled(text, pick.choice((0.1, 0.3, 0.8)))
         return text, raised
 
     def _rarity(self, word: str) -> str:
         pick = self._random
         kind = pick.random()
-        if kind < 0.2 and self._digits:
+        if kind < 0.3 and self._digits:
             word = self._number(pick.choice(_NUMBERS))
-        elif kind < 0.42 and self._latin:
+        elif kind < 0.46 and self._latin:
             word = " ".join(self._latin_word() for _ in range(pick.choice((1, 1, 2, 3))))
-        elif kind < 0.44:
+        elif kind < 0.48:
             return "".join(pick.choices(pick.choice(FOREIGN), k=pick.randint(1, 6)))
-        elif kind < 0.74:
+        elif kind < 0.78:
             word = random_word(self._glyphset, self._rng)
-        if self._pairs and pick.random() < (0.12 if kind < 0.74 else 0.4):
+        if self._pairs and pick.random() < (0.12 if kind < 0.78 else 0.4):
             opening, closing = pick.choice(self._pairs)
             gap = pick.choice(("", "", " "))
             word = opening + gap + word + gap + closing
-        if self._others and pick.random() < (0.15 if kind < 0.74 else 0.8):
+        if self._others and pick.random() < (0.15 if kind < 0.78 else 0.8):
             word += pick.choice(("", " ")) + pick.choice(self._others)
         return word
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from detect.arrays import Grey
 
-NEAR = 2.6  # windows this close to a glyph's centre are never its negatives
+NEAR = 3.2  # windows this close to a glyph's centre are never its negatives
 LEAST_GAP = 3  # stacked letters are labelled this far apart, so that their hits come in order
 
 

@@ -20,6 +20,11 @@ FONT_SUFFIXES = (".ttf", ".otf", ".ttc")
 _PROBE_EM = 64
 _NEIGHBOUR = "ب"
 _CLOSED = ("tah", "knot")  # shapes without a tail, whose isolated glyph can start a word
+_STAND_INS = {
+    **{str(digit): chr(0x660 + digit) + chr(0x6F0 + digit) for digit in range(10)},
+    **{"٤": "۴", "٥": "۵", "٦": "۶", "٪": "%", "٫": ",/،", "٬": ",،'’"},
+    **dict.fromkeys("﴾﴿", "()[]{}"),
+}
 
 
 class Bitmap(NamedTuple):
@@ -102,7 +107,7 @@ class Font:
         letter = glyphset.letters.get(character)
         if (character, letter) not in self._settable:
             self._settable[character, letter] = self._has_ink(character) and (
-                letter is None or self._joins(character, letter)
+                self._joins(character, letter) if letter else not self._is_stand_in(character)
             )
         return self._settable[character, letter]
 
@@ -122,6 +127,18 @@ class Font:
             return False
         shaped = self.shape(character, character == KASHIDA)
         return any(glyph.glyph and self.bitmap(glyph.glyph, _PROBE_EM) for glyph in shaped)
+
+    def _is_stand_in(self, symbol: str) -> bool:
+        """Whether it draws another symbol's shape there, which would teach the wrong label."""
+        others = [other for other in _STAND_INS.get(symbol, "") if self._has_ink(other)]
+        own, *theirs = (self._picture(text) for text in [symbol, *others])
+        return any(
+            other.shape == own.shape and np.mean(cv2.absdiff(own, other)) < 12 for other in theirs
+        )
+
+    def _picture(self, symbol: str) -> Grey:
+        bitmaps = (self.bitmap(glyph.glyph, _PROBE_EM) for glyph in self.shape(symbol, False))
+        return next((bitmap.ink for bitmap in bitmaps if bitmap), np.zeros((1, 1), np.uint8))
 
     def _joins(self, character: str, letter: Letter) -> bool:
         if not letter.joins_before:

@@ -99,7 +99,9 @@ class FontSource:
 def usable_source(source: FontSource) -> FontSource:
     """Say what is skipped, and fail if that is everything."""
     for font in source.unusable:
-        problem = f"{font.name}: lacks most of the language's letters, or does not join them"
+        problem = (
+            f"{font.name}: cannot set {source.glyphset.name}: it lacks or misjoins most letters"
+        )
         if not source.faces:
             raise InputError(problem)
         print(f"{problem}; skipped", file=sys.stderr)

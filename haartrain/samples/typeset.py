@@ -98,8 +98,9 @@ def _place(
     open_on_left = {s.start for s in signs if split_form(s.form)[1] not in ("start", "middle")}
     stamps = []
     pen = 0.0
-    for (level, font, raised), group in itertools.groupby(
-        order, key=lambda i: (levels[i], chosen[text[i]], i in style.raised)
+    # Some fonts swap a full stop or comma between digits for another sign, so those stand alone.
+    for (level, font, raised, _), group in itertools.groupby(
+        order, key=lambda i: (levels[i], chosen[text[i]], i in style.raised, text[i] in ".,")
     ):
         run = sorted(group)
         em = round(style.em * _RAISED_SIZE) if raised else style.em

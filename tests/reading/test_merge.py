@@ -1,0 +1,103 @@
+import itertools
+
+import numpy as np
+import pytest
+from support import shipped_reader
+
+from detect.cascade.cascade import REJECTED, UNIT
+from detect.cascade.model import GAP_STEPS, GAPS
+from detect.reading import lexicon as columns
+from detect.reading.hits import WEAKEST_HIT, Candidates, Hits, count_dots, find_hits, marks_wanted
+from detect.reading.merge import NOTHING, WORD_SPACE, merge
+from detect.script.characters import follow
+
+
+def plain_total(path, separators, candidates, spaces, lexicon):
+    weights, grams = lexicon.weights, lexicon.characters.table
+    rows = lexicon.table[candidates.reading]
+    symbols = []
+    total = -weights.broken_join * (
+        rows[path[0], columns.JOINS_BEFORE] + rows[path[-1], columns.JOINS_AFTER]
+    )
+    for before, at, separator in zip((None, *path), path, separators, strict=False):
+        total += candidates.score[at] + weights.mark * candidates.mark[at] + weights.bonus
+        symbols += [
+            lexicon.separators[separator],
+            *rows[at, columns.FIRST_SYMBOL : columns.SECOND_SYMBOL + 1],
+        ]
+        if before is None:
+            continue
+        right, left, gap = rows[before], rows[at], candidates.x[before] - candidates.x[at]
+        cost = lexicon.spacing.costs[
+            right[columns.SPACING], left[columns.SPACING], min(gap, GAPS - 1)
+        ]
+        joined = (
+            separator == NOTHING
+            and right[columns.WOULD_JOIN_AFTER]
+            and left[columns.WOULD_JOIN_BEFORE]
+        )
+        wrong = int(right[columns.JOINS_AFTER] != joined) + int(
+            left[columns.JOINS_BEFORE] != joined
+        )
+        total -= weights.broken_join * min(wrong, 1.5)
+        if separator == WORD_SPACE:
+            total += weights.space * spaces[candidates.x[at] + 1 : candidates.x[before]].max()
+            total += weights.space_bonus
+            cost *= gap < lexicon.widths[candidates.reading[[before, at]]].mean()
+        total -= weights.gap * cost / GAP_STEPS
+    context = follow(grams, 0, lexicon.separators[WORD_SPACE])[1]
+    for symbol in filter(None, [*symbols, lexicon.separators[WORD_SPACE]]):
+        cost, context = follow(grams, context, symbol)
+        total -= weights.language * cost
+    return total
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_search_finds_the_best_of_all_paths(seed):
+    lexicon, rng = shipped_reader().lexicon, np.random.default_rng(seed)
+    letters = [i for i, reading in enumerate(lexicon.readings) if reading.text in "البمنو"]
+    xs = 80 - np.cumsum(rng.integers(3, 12, 6))
+    candidates = Candidates(xs, rng.choice(letters, 6), rng.uniform(-1, 4, 6), -rng.random(6))
+    spaces = rng.uniform(-8, 0, 128)
+    best = max(
+        plain_total(path, (NOTHING, *separators), candidates, spaces, lexicon)
+        for size in range(1, 7)
+        for path in itertools.combinations(range(6), size)
+        for separators in itertools.product((NOTHING, WORD_SPACE), repeat=size - 1)
+    )
+    found = merge(candidates, spaces, lexicon)
+    assert plain_total(
+        found.candidate, found.separator, candidates, spaces, lexicon
+    ) == pytest.approx(best)
+    assert (found.link_posterior <= found.glyph_posterior + 1e-9).all()
+    assert (found.glyph_posterior > 0).all() and (found.glyph_posterior < 1 + 1e-9).all()
+
+
+def test_hits_are_the_peaks_of_the_smoothed_scores():
+    scores = np.random.default_rng(0).integers(-12 * UNIT, 2 * UNIT, (3, 128)).astype(np.int16)
+    scores[:, 40:80] = REJECTED
+    wide = scores.astype(int)
+    sides = sum(np.maximum(np.roll(wide, step, 1), wide - 3 * UNIT) for step in (-1, 1))
+    smooth = 2 * wide + sides
+    expected = [
+        (x, form, smooth[form, x] / 4 / UNIT)
+        for x in range(124, 2, -1)
+        for form in range(3)
+        if scores[form, x] > WEAKEST_HIT * UNIT and smooth[form, x - 2 : x + 3].argmax() == 2
+    ]
+    assert list(zip(*find_hits(scores), strict=True)) == expected
+
+
+@pytest.mark.parametrize(("odds", "text"), [(-6, "د"), (6, "ذ")])
+def test_a_form_is_unmarked_unless_a_mark_is_found(odds, text):
+    lexicon = shipped_reader().lexicon
+    hits = Hits(np.array([30]), np.array([lexicon.forms.index("dal.end")]), np.array([2.0]))
+    wanted = marks_wanted(hits, lexicon, 64)
+    assert np.argwhere(wanted).tolist() == [
+        [lexicon.marks.index("mark-dal-one-above"), x] for x in (29, 30, 31)
+    ]
+    found = count_dots(hits, np.where(wanted, odds * UNIT, REJECTED).astype(np.int16), lexicon)
+    chances = {
+        lexicon.readings[n].text: np.exp(m) for n, m in zip(found.reading, found.mark, strict=True)
+    }
+    assert chances[text] == pytest.approx(1 / (1 + np.exp(-6)), abs=1e-3)
