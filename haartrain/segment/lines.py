@@ -95,7 +95,9 @@ def line_images(
 ) -> Iterator[tuple[Grey, int, int]]:
     """From the top: each line without its neighbours' ink, and the x and y of its corner."""
     page = Components((pixels < threshold).view(np.uint8))
-    owners = _owners(page, np.array(find_baselines(page)), pixels.shape)
+    if not (baselines := find_baselines(page)):
+        return
+    owners = _owners(page, np.array(baselines), pixels.shape)
     for line in np.unique(owners):
         xs, ys = page.xs[owners == line], page.ys[owners == line]
         x, y = max(int(xs.min()) - _MARGIN, 0), max(int(ys.min()) - _MARGIN, 0)

@@ -1,6 +1,7 @@
 """The OCR of Yaseen and Hassani: cut the characters out, and name each by its nearest neighbour."""
 
 import random
+import string
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -18,7 +19,7 @@ from haartrain.segment.pieces import Baseline, Blob, CutLine, Piece, united
 from haartrain.segment.scoring import TrueLine, render_page
 
 _EMS = (25, 30, 42, 66)  # pixels; small print cuts differently, and that is learnt too
-_LINES_PER_FONT = 24
+_LINES_PER_FONT = 48
 _WORDS_PER_LINE = 14
 _VOTERS = 7
 _BODY_GRID = 12
@@ -45,8 +46,7 @@ class NeighbourReader:
     def read_line(self, line: CutLine) -> str:
         firsts = {word[0][0].body for word in line.words[1:]}
         scanned, previous = "", 0.0
-        for piece, features in zip(line.characters, _describe(line), strict=True):
-            text = self._name(features)
+        for piece, text in zip(line.characters, self._names(line), strict=True):
             # Digits have one width, so a thin one leaves a gap that is no space.
             close = previous - piece.body.centre < line.baseline.ascent
             in_number = close and text[:1].isdigit() and scanned[-1:].isdigit()
@@ -55,19 +55,21 @@ class NeighbourReader:
         ordered = logical_order(scanned, self._glyphset.right_to_left)
         return self._glyphset.normalise("".join(character for _, character in ordered))
 
-    def _name(self, features: Array) -> str:
+    def _names(self, line: CutLine) -> Iterator[str]:
         """Near neighbours vote, as a sample may have lost its dots to the letter beside it."""
-        distances = self._norms - 2 * self._features @ features + features @ features
-        votes: dict[str, float] = defaultdict(float)
-        for near in np.argpartition(distances, _VOTERS)[:_VOTERS]:
-            votes[self._texts[near]] += 1 / (distances[near] + 1) ** 2
-        return max(votes, key=votes.__getitem__)
+        features = np.array(list(_describe(line)))
+        norms = np.square(features).sum(axis=1, keepdims=True)
+        for distances in norms + self._norms - 2 * (features @ self._features.T):
+            votes: dict[str, float] = defaultdict(float)
+            for near in np.argpartition(distances, _VOTERS)[:_VOTERS]:
+                votes[self._texts[near]] += 1 / (distances[near] + 1) ** 2
+            yield max(votes, key=votes.__getitem__)
 
     def _samples(self, font: Font, fallbacks: Sequence[Font]) -> Iterator[tuple[str, Array]]:
         glyphset, fonts = self._glyphset, [font, *fallbacks]
         letters = [t for t, v in glyphset.letters.items() if t == v.reads and len(t) == 1]
         letters = [letter for letter in letters if font.can_set(letter, glyphset)]
-        if "ا" not in letters:
+        if "ا" not in letters or not font.sets_language(glyphset):
             raise InputError(f"{font.name}: the font cannot set {glyphset.name} in Arabic script")
         rng = random.Random(0)
         for number in range(_LINES_PER_FONT):
@@ -95,8 +97,9 @@ def _made_up_line(letters: list[str], glyphset: GlyphSet, rng: random.Random) ->
     plain = [letter for letter in letters if not _is_rare(glyphset.letters[letter])]
     pool = [*letters, *plain * 3, *"ا" * 20, *"ل" * 8]
     words = ["".join(rng.choices(pool, k=rng.randint(1, 6))) for _ in range(_WORDS_PER_LINE)]
-    words.insert(rng.randrange(1, len(words)), "".join(rng.choices(glyphset.digits or "0", k=4)))
-    for mark in rng.sample("..،،؛:؟!()«»-", 3):
+    digits = glyphset.digits if glyphset.digits and rng.random() < 0.6 else string.digits
+    words.insert(rng.randrange(1, len(words)), "".join(rng.choices(digits, k=4)))
+    for mark in rng.sample('..،،؛:؟!()«»-"/', 3):
         words[rng.randrange(len(words))] += mark * (mark in glyphset.symbols)
     return glyphset.normalise(" ".join(words))
 
