@@ -103,7 +103,7 @@ def compare(args: argparse.Namespace, glyphset: GlyphSet) -> Table:
 def main() -> int:
     parser = benchmark_parser(__doc__)
     parser.add_argument("--out", type=Path, required=True, help="for the cascades; it resumes")
-    parser.add_argument("--scans", type=int, default=2, help="how many real pages to read")
+    parser.add_argument("--scans", type=int, default=1, help="how many real pages to read")
     args = parser.parse_args()
     glyphset = load_glyphset("ara")
     train(args, glyphset)

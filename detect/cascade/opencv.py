@@ -138,7 +138,7 @@ def _node_xml(node: Node) -> str:
 def _feature_xml(feature: Feature, lbp: bool) -> str:
     if lbp:
         return "<rect>{} {} {} {}</rect>".format(*feature.rects[0])
-    rects = "".join(f"<_>{x} {y} {w} {h} {weight:g}</_>" for x, y, w, h, weight in feature.rects)
+    rects = "".join(f"<_>{x} {y} {w} {h} {weight:.9g}</_>" for x, y, w, h, weight in feature.rects)
     return f"<rects>{rects}</rects><tilted>{feature.tilted:d}</tilted>"
 
 

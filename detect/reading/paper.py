@@ -1,11 +1,13 @@
 """Read with a folder of OpenCV cascades as the paper does: scan first, and find lines after."""
 
+import dataclasses
 import math
 from pathlib import Path
 
 import numpy as np
 
 from detect.arrays import Array, Grey
+from detect.cascade.cascade import Cascade
 from detect.cascade.model import MANIFEST, load_model
 from detect.cascade.opencv import read_cascade
 from detect.cascade.opencv_scan import Judge
@@ -21,7 +23,7 @@ from detect.reading.lexicon import JOINS_AFTER, Lexicon
 from detect.reading.merge import BestPath, merge
 from detect.reading.paper_dots import count_dots, dot_area, find_clusters
 from detect.reading.paper_exported import ExportedCascades, is_exported
-from detect.reading.paper_lines import HitLine, Sightings, infer_lines, line_ink
+from detect.reading.paper_lines import HitLine, Sightings, full_ink, infer_lines, line_ink
 from detect.reading.result import Block, Line, Page, enclosing
 from detect.script.glyphset import split_form
 
@@ -31,9 +33,9 @@ MIN_NEIGHBOURS = 1
 _WINDOW_MARGIN = 13  # by which a window is first taken to be wider than its glyph
 _TALL = ("alef", "lam", "kaf", "keheh", "tah", "lamalef")
 _TAILED = ("hah", "reh", "seen", "sad", "ain", "qaf", "lam", "meem", "noon", "waw", "yeh")
-_WORD_GAP = 6.0
+_WORD_GAP = 7.5
 _SURE_MEMBERS = 30
-_PER_MEMBERS, _PER_WIDTH, _BASE = 1.5, 0.15, -2.0
+_PER_MEMBERS, _PER_WIDTH, _BASE = 1.5, 0.15, 3.0  # a hit's score; chosen on pages that we set
 
 
 def cascade_files(folder: Path) -> dict[str, Path]:
@@ -64,7 +66,8 @@ class PaperReader:
             raise UsageError(f"--min-neighbours must be 0 or more, not {min_neighbours}")
         self.lang = lang
         files = cascade_files(folder)
-        self.lexicon = Lexicon(load_model(), lang, list(files))
+        model = dataclasses.replace(load_model(), cascades=dict.fromkeys(files, Cascade()))
+        self.lexicon = Lexicon(model, lang)
         if not self.lexicon.readings:
             raise ModelError(
                 f"{folder}: no cascade is named after a form of {self.lexicon.glyphset.name},"
@@ -79,7 +82,9 @@ class PaperReader:
             self._judges = [Judge(cascade) for cascade in cascades.values()]
 
     def read_page(self, image: PageImage) -> Page:
-        groups = search(image.pixels, self._judges, self.scale_factor, self.min_neighbours)
+        # Exported cascades, unlike OpenCV's own, depend on the paper being white.
+        pixels = 255 - full_ink(image.pixels) if self._exported else image.pixels
+        groups = search(pixels, self._judges, self.scale_factor, self.min_neighbours)
         lines = self.read_lines(image.pixels, groups)
         blocks = (Block(lines, enclosing(line.box for line in lines)),) if lines else ()
         height, width = image.pixels.shape

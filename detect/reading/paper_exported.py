@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.cascade.cascade import REJECTED, UNIT, mark_cascade
+from detect.cascade.cascade import REJECTED, UNIT
 from detect.cascade.opencv import OpenCVCascade, read_cascade
 from detect.cascade.opencv_scan import Integrals, Judge, has_contrast
 from detect.errors import ModelError
@@ -33,10 +33,8 @@ class ExportedCascades:
         scouts = [name for name in _SCOUTS if name in forms] or list(forms)
         self.scouts = [Judge(forms[name]) for name in scouts]
         self._forms = [_scorer(cascade) for cascade in forms.values()]
-        self._space, *self._marks = (
-            _scorer(_read_sized(files[name])) if name in files else None
-            for name in (SPACE, *map(mark_cascade, lexicon.marks))
-        )
+        self._space = _scorer(_read_sized(files[SPACE]))
+        self._marks = [_scorer(_read_sized(files[name])) for name in lexicon.marks]
 
     def scan(self, pixels: Grey) -> tuple[Candidates, Array]:
         """A strip's candidates, and for each column the log-odds of a word space."""
@@ -45,12 +43,11 @@ class ExportedCascades:
         norms = image.norms(positions, WINDOW, HEIGHT)
         lively = has_contrast(norms, WINDOW, HEIGHT)
 
-        def scores(judge: Judge | None, wanted: Array) -> Array:
+        def scores(judge: Judge, wanted: Array) -> Array:
             row = np.full(pixels.shape[1], REJECTED, np.int16)
-            if judge:
-                at = positions[wanted]
-                passed, sums = judge(image, at, norms[wanted])
-                row[at[passed] + WINDOW // 2] = np.clip(sums * UNIT, REJECTED, -REJECTED - 1)
+            passed, sums = judge(image, positions[wanted], norms[wanted])
+            centres = positions[wanted][passed] + WINDOW // 2
+            row[centres] = np.clip(sums * UNIT, REJECTED, -REJECTED - 1)
             return row
 
         hits = find_hits(np.stack([scores(judge, lively) for judge in self._forms]))

@@ -17,6 +17,7 @@ _SHADOW = 24  # and one this near is a part of that line's glyphs
 _CROWDED = 45
 _SIZE_RATIO = 1.6
 _END = 40
+_LEAST_CONTRAST = 64
 _LEAST_SHARE = 0.3  # of a stronger line's weight, for a line that crowds it
 
 
@@ -106,7 +107,12 @@ def line_ink(pixels: Grey, line: HitLine, xs: Array) -> LineInk | None:
     crop = pixels[top:bottom, left:right]
     if not crop.size:
         return None
-    dark, paper = np.percentile(crop, [1, 70])
-    levels = (paper - np.arange(256)) * 270 / max(paper - dark, 32) - 15
-    ink = cv2.LUT(crop, np.clip(levels, 0, 255).astype(np.uint8))
-    return LineInk(ink, np.array([0, right - left]), baseline - top, line.unit, (left, top))
+    knots = np.array([0, right - left])
+    return LineInk(full_ink(crop), knots, baseline - top, line.unit, (left, top))
+
+
+def full_ink(pixels: Grey) -> Grey:
+    """The same shades of grey, with the paper at 0 and the ink at 255."""
+    dark, paper = np.percentile(pixels, [0.5, 70])
+    levels = (paper - np.arange(256)) * 270 / max(paper - dark, _LEAST_CONTRAST) - 15
+    return cv2.LUT(pixels, np.clip(levels, 0, 255).astype(np.uint8))

@@ -12,7 +12,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from detect.errors import HaartrainError, ModelError, UsageError
 from detect.files import read_bytes, read_text, write_atomic
@@ -24,6 +23,7 @@ from haartrain.opencv.lists import read_info
 from haartrain.opencv.performance import Detector, Tolerance, count, total
 from haartrain.opencv.phrases import letter_forms, set_phrases
 from haartrain.opencv.samples import crop_samples
+from haartrain.progress import Progress
 from haartrain.samples.fonts import Font
 
 VERSION = 1
@@ -56,25 +56,35 @@ def train_paper_recipe(
     if not fonts or not letter_forms(glyphset):
         raise UsageError("the paper's recipe needs a font, and a glyph set with joining letters")
     with one_thread():
-        windows = prepare(fonts, glyphset, texts, out, seed, size)
-        pool = ThreadPoolExecutor(workers)
-        try:
-            started = {
-                form: pool.submit(train_form, out, form, window, program, size)
-                for form, window in windows.items()
-            }
-            finished = as_completed(started.values())
-            for job in tqdm(finished, "Cascades", len(started), unit="form", disable=None):
-                job.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
-    counts = {form: job.result() for form, job in started.items()}
+        windows = _prepare(fonts, glyphset, texts, out, seed, size)
+        counts = _train_forms(out, windows, program, size, workers)
     table = position_table(counts, "Table 4: each cascade alone, on its held-out images")
     write_atomic(out / "table4.txt", f"{table}\n\n{form_table(counts)}\n")
     forms = {form: each._asdict() for form, each in counts.items()}
     data = {"version": VERSION, "positions": by_position(counts), "forms": forms}
     write_atomic(out / "table4.json", json.dumps(data, indent=1))
     print(table)
+
+
+def _train_forms(
+    out: Path, windows: dict[str, list[int]], program: list[str], size: Size, workers: int
+) -> dict[str, Counts]:
+    done = {form for form in windows if (out / f"{form}.xml").exists()}
+    progress = Progress(len(windows), len(done))
+    progress.begin(f"Training {len(windows)} cascades")
+    pool = ThreadPoolExecutor(workers)
+    try:
+        forms = {
+            pool.submit(_train_form, out, form, window, program, size): form
+            for form, window in windows.items()
+        }
+        for job in as_completed(forms):
+            job.result()
+            progress.advance(forms[job] not in done)
+    finally:
+        pool.shutdown(cancel_futures=True)
+        progress.close()
+    return {form: job.result() for job, form in forms.items()}
 
 
 def _program(engine: str) -> list[str]:
@@ -85,7 +95,7 @@ def _program(engine: str) -> list[str]:
     raise UsageError("--engine opencv: there is no opencv_traincascade on PATH")
 
 
-def prepare(
+def _prepare(
     fonts: list[Font], glyphset: GlyphSet, texts: Sequence[str], out: Path, seed: int, size: Size
 ) -> dict[str, list[int]]:
     """Write the images and lists, unless that is done. Returns each form's window."""
@@ -136,7 +146,7 @@ def _read_json(path: Path) -> dict:
     return data
 
 
-def train_form(out: Path, form: str, window: list[int], program: list[str], size: Size) -> Counts:
+def _train_form(out: Path, form: str, window: list[int], program: list[str], size: Size) -> Counts:
     """Train and test one cascade, skipping what is done."""
     folder, cascade = out / "work" / form, out / f"{form}.xml"
     result = folder / "held-out.json"

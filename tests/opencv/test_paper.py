@@ -11,13 +11,15 @@ import numpy as np
 import pytest
 from support import NASKH
 
-from detect.cascade.opencv import read_cascade
+from detect.cascade.model import load_model
+from detect.cascade.opencv import read_cascade, write_cascade
 from detect.cli import main as detect
 from detect.errors import HaartrainError, ModelError, UsageError
 from detect.page.loading import PageImage
 from detect.reading.paper import PaperReader, is_opencv_folder
 from detect.script.glyphset import load_glyphset, split_form
 from haartrain.measure.text import character_errors
+from haartrain.opencv.export import to_opencv
 from haartrain.opencv.lists import read_backgrounds, read_info
 from haartrain.opencv.phrases import letter_forms
 from haartrain.opencv.recipe import Size, train_paper_recipe
@@ -148,6 +150,17 @@ def test_detect_takes_the_folders_that_traincascade_leaves(trained, tmp_path, ca
 @pytest.mark.parametrize("shape", [(1, 1), (3, 500), (200, 300)])
 def test_a_blank_page_has_no_lines(trained, shape):
     assert not PaperReader(trained).read_page(PageImage(np.full(shape, 255, np.uint8))).blocks
+
+
+def test_exported_cascades_read_a_grey_skewed_page(tmp_path):
+    model = load_model()
+    marks = ("mark-beh-one-below", "mark-beh-two-above")
+    for name, cascade in model.cascades.items():
+        if name.startswith(("alef.", "beh.", "space", *marks)):
+            write_cascade(tmp_path / f"{name}.xml", to_opencv(cascade, model.pool))
+    sheet = page(50, -3)
+    read = PaperReader(tmp_path).read_page(PageImage(sheet.pixels // 2 + 70))
+    assert len(list(read.lines)) == 3 and character_errors(sheet.text, read.text) <= 6
 
 
 def test_bad_folders_and_settings(trained, tmp_path):
