@@ -8,7 +8,7 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.cascade.haar import Feature
-from detect.cascade.opencv import STAGE_SLACK, OpenCVCascade
+from detect.cascade.opencv import STAGE_SLACK, OpenCVCascade, Tree
 from detect.kernels import kernel
 
 FLAT_SIGMA = 10  # OpenCV skips a Haar window whose grey levels vary by no more than this
@@ -73,10 +73,18 @@ class Judge:
         self.width, self.height, self.lbp = cascade.width, cascade.height, cascade.lbp
         self.tilted = any(feature.tilted for feature in cascade.features)
         self._corners, self._weights = corner_table(cascade.features, cascade.lbp)
-        trees = [tree for stage in cascade.stages for tree in stage.trees]
+        # OpenCV restarts the sum in each stage. Where one repeats the last, we carry it on.
+        trees: list[Tree] = []
+        before: tuple[Tree, ...] = ()
+        spans = []
+        for _, own in cascade.stages:
+            repeated = len(before) if own[: len(before)] == before else 0
+            spans.append((len(trees), len(trees) + len(own) - repeated, repeated))
+            trees += own[repeated:]
+            before = own
+        self._spans = np.array(spans, np.int64).reshape(-1, 3)
         nodes = [node for tree in trees for node in tree.nodes]
         self._roots = np.cumsum([0, *(len(tree.nodes) for tree in trees)])
-        self._ends = np.cumsum([len(stage.trees) for stage in cascade.stages], dtype=np.int64)
         self._floors = np.array([s.threshold for s in cascade.stages], np.float32) - STAGE_SLACK
         self._links = np.array([node[:3] for node in nodes], np.int32).reshape(-1, 3)
         self._thresholds = np.array([node.threshold for node in nodes], np.float32)
@@ -89,7 +97,7 @@ class Judge:
         offsets = (self._corners @ strides).astype(np.uint32)
         features = offsets, self._weights
         nodes = self._links, self._thresholds, self._subsets
-        stages = self._roots, self._leaves, self._ends, self._floors
+        stages = self._roots, self._leaves, self._spans, self._floors
         return _judge(image.sums.ravel(), positions, norms, *features, *nodes, *stages)
 
 
@@ -121,7 +129,7 @@ def _judge(
     subsets: Array,
     roots: Array,
     leaves: Array,
-    ends: Array,
+    spans: Array,
     floors: Array,
 ) -> tuple[Array, Array]:
     def area(at: int, feature: Any, a: int, b: int, c: int, d: int) -> Any:
@@ -142,27 +150,39 @@ def _judge(
             value += weights[feature, 2] * np.float32(area(at, feature, 8, 9, 10, 11))
         return np.int64(value * norm >= thresholds[node])
 
+    def step(node: Any, at: int, norm: float) -> Any:
+        node = np.uint64(node)
+        left, right = links[node, 0], links[node, 1]
+        return left + (right - left) * goes_right(node, at, norm)
+
     passed, scores = np.empty(len(positions), np.uint32), np.empty(len(positions))
     alive, totals = np.empty(_CHUNK, np.uint32), np.zeros(_CHUNK)
+    reached = np.empty(_CHUNK, np.int32)
     found = 0
-    # Tree by tree over many windows, so that no window waits for a mispredicted branch.
+    # Level by level over many windows, so that none waits for the one before it.
     for first in range(0, len(positions), _CHUNK):
         count = min(_CHUNK, len(positions) - first)
         for i in range(count):
             alive[i] = first + i
-        for stage in range(len(ends)):
-            totals[:count] = 0
-            for tree in range(ends[stage - 1] if stage else 0, ends[stage]):
+        for stage in range(len(spans)):
+            if not spans[stage, 2]:
+                totals[:count] = 0
+            for tree in range(spans[stage, 0], spans[stage, 1]):
                 root = roots[tree]
+                deepest = 0
                 for i in range(count):
-                    at, norm = positions[alive[i]], norms[alive[i]]
-                    link = 0
-                    while True:
-                        node: Any = np.uint64(root + link)
-                        link = links[node, np.uint64(goes_right(node, at, norm))]
-                        if link <= 0:
-                            break
-                    totals[i] += leaves[np.uint64(root + tree - link)]
+                    reached[i] = step(root, positions[alive[i]], norms[alive[i]])
+                    deepest = max(deepest, reached[i])
+                while deepest:
+                    deepest = 0
+                    for i in range(count):
+                        if reached[i] > 0:
+                            reached[i] = step(
+                                root + reached[i], positions[alive[i]], norms[alive[i]]
+                            )
+                            deepest = max(deepest, reached[i])
+                for i in range(count):
+                    totals[i] += leaves[np.uint64(root + tree - reached[i])]
             kept = 0
             for i in range(count):
                 alive[kept], totals[kept] = alive[i], totals[i]
