@@ -22,7 +22,7 @@ _WORDS = 2
 _PRESS_STRENGTH = 0.6
 _EMS = (36, 48)
 _ATTEMPTS = 4  # times the images wanted, for a form that the fonts mostly set as a ligature
-_NEIGHBOURS = {"isolated": "{}", "start": "{}ب", "middle": "ب{}ب", "end": "ب{}"}
+_NEIGHBOURS = {"isolated": "{0}", "start": "{0}{1}", "middle": "{1}{0}{1}", "end": "{1}{0}"}
 
 
 class Phrase(NamedTuple):
@@ -36,10 +36,12 @@ class Phrase(NamedTuple):
 
 def letter_forms(glyphset: GlyphSet) -> dict[str, str]:
     """The paper's 61 forms, or all forms of another alphabet, each with a text that shows it."""
+    joiner = next((text for text, letter in glyphset.letters.items() if letter.joins_after), "")
     forms = {
-        letter.look(position)[0]: _NEIGHBOURS[position].format(text)
+        letter.look(position)[0]: _NEIGHBOURS[position].format(text, joiner)
         for text, letter in reversed(glyphset.letters.items())
         for position in letter.positions
+        if joiner or position == "isolated"
     }
     shapes = {form: split_form(form)[0] for form in glyphset.forms if form in forms}
     wanted = _SHAPES if _SHAPES.issubset(shapes.values()) else set(shapes.values())
