@@ -6,20 +6,11 @@ The PDFs repeat the scans of `pages/ara-muqtabas`, each page with a copy of its 
 import argparse
 import io
 import itertools
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
 
-
-class Cost(NamedTuple):
-    wall: float
-    cpu: float
-    megabytes: float  # of the largest process
+from processes import Cost, run_detect
 
 
 def make_pdfs(scans: list[Path], books: dict[Path, int]) -> None:
@@ -38,17 +29,6 @@ def make_pdfs(scans: list[Path], books: dict[Path, int]) -> None:
         sources = [pikepdf.open(io.BytesIO(single)) for single in chosen]
         book.pages.extend(source.pages[0] for source in sources)
         book.save(path)
-
-
-def run_detect(*arguments: object) -> Cost:
-    command = [sys.executable, "-m", "detect", *map(str, arguments)]
-    start = time.perf_counter()
-    _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
-    if status:
-        raise SystemExit(f"failed: {' '.join(command)}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    cpu = usage.ru_utime + usage.ru_stime
-    return Cost(time.perf_counter() - start, cpu, usage.ru_maxrss * unit / 1e6)
 
 
 def main() -> None:

@@ -4,27 +4,21 @@ import csv
 import re
 from pathlib import Path
 
+from common import HELD_OUT_EVERY, SYSTEM_FONTS
+
 from detect.files import read_text
 from detect.script.glyphset import GlyphSet
 
-SYSTEM_FONTS = Path("/usr/share/fonts")
-# Debian's packages only; other packages may have put fonts beside them.
-_EXTRA_FACES = (
-    "Amiri-Slanted.ttf AmiriQuran.ttf Lateef-Light.ttf Lateef-ExtraBold.ttf DejaVuSansMono.ttf"
-    " FreeMono.ttf FreeFarsi-Italic.ttf homa.ttf titr.ttf KacstQurn.ttf KacstTitle.ttf"
-    " NotoKufiArabic-Regular.ttf NotoKufiArabic-Bold.ttf XMTraffic-Regular.ttf"
-    " XMYermook-Regular.ttf XPZiba-Regular.ttf"
-).split()
+_EXTRA_FACES = re.compile(
+    "Amiri-Slanted|AmiriQuran.ttf|Lateef-(Light|ExtraBold)|DejaVuSansMono.ttf|FreeMono|homa|titr"
+    "|FreeFarsi-Italic|Kacst(Qurn|Title.ttf)|NotoKufi|XMTraffic-Regular|XMYermook|XPZiba"
+)
 _NEAR_DUPLICATES = re.compile(
     "UKIJ(TuzG|TuzK|TuzB|_Mac|CJK|Qara|TuT)|Lateef-(Medium|Semi)|SansCondensed"
 )
-_LATIN_FACES = (
-    "LiberationSerif-Regular LiberationSerif-Bold LiberationSerif-Italic LiberationSans-Regular"
-    " LiberationSans-Bold DejaVuSans DejaVuSerif FreeSerif FreeSans NotoSans-Regular"
-    " NotoSans-Bold NotoSerif-Regular NotoSerif-Italic"
-).split()
-_TEXTS = {"ara": ("ara", "ara_vowelled"), "fas": ("fas",), "ckb": ("ckb",)}
-HELD_OUT_EVERY = 20  # the benchmarks set these lines of the text files
+_LATIN_FACES = ["LiberationSerif-Regular", "LiberationSerif-Bold", "LiberationSerif-Italic", "LiberationSans-Regular", "LiberationSans-Bold", "DejaVuSans", "DejaVuSerif", "FreeSerif", "FreeSans", "NotoSans-Regular", "NotoSans-Bold", "NotoSerif-Regular", "NotoSerif-Italic"]
+# Faces with the stacked ligatures of metal type are few, so they are set more often.
+_LIGATURE_FACES = re.compile("Amiri|PakType|Qurn|KacstNaskh")
 
 
 def _font_files(data: Path) -> dict[str, Path]:
@@ -37,14 +31,15 @@ def font_paths(data: Path, language: str) -> list[Path]:
     files = _font_files(data)
     with open(data / "fonts" / "coverage.tsv", encoding="utf-8") as table:
         rows = list(csv.DictReader(table, delimiter="\t"))
-    return [
+    paths = [
         files[row["file"]]
         for row in rows
         if row["file"] in files
         and row[language] == "yes"
-        and (row["class"] == "body" or row["file"] in _EXTRA_FACES)
+        and (row["class"] == "body" or _EXTRA_FACES.match(row["file"]))
         and not _NEAR_DUPLICATES.search(row["file"])
     ]
+    return paths + 2 * [p for p in paths if language == "ara" and _LIGATURE_FACES.search(p.name)]
 
 
 def latin_font_paths(data: Path) -> list[Path]:
@@ -52,14 +47,14 @@ def latin_font_paths(data: Path) -> list[Path]:
     return [files[f"{name}.ttf"] for name in _LATIN_FACES if f"{name}.ttf" in files]
 
 
-def corpus(data: Path, glyphset: GlyphSet) -> list[str]:
-    lines = [
-        glyphset.normalise(line)
-        for name in _TEXTS[glyphset.language]
-        for index, line in enumerate(read_text(data / "text" / f"{name}.txt").split("\n"))
-        if index % HELD_OUT_EVERY
-    ]
-    return [line for line in lines if line]
+def corpus(data: Path, glyphset: GlyphSet, suffix: str = "") -> list[str]:
+    lines = read_text(data / "text" / f"{glyphset.language}{suffix}.txt").split("\n")
+    kept = (line for index, line in enumerate(lines) if index % HELD_OUT_EVERY)
+    return list(filter(None, map(glyphset.normalise, kept)))
+
+
+def vowelled_corpus(data: Path, glyphset: GlyphSet) -> list[str]:
+    return corpus(data, glyphset, "_vowelled")
 
 
 def book_folders(data: Path) -> list[Path]:

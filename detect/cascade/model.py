@@ -36,17 +36,17 @@ _DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError
 class Weights(NamedTuple):
     """What the merge multiplies or adds, beside each hit's log-odds."""
 
-    bonus: float = 5.0  # for each glyph
-    mark: float = 1.2
-    gap: float = 1.1
+    bonus: float = 3.0  # for each glyph
+    mark: float = 1.4
+    gap: float = 0.65
     language: float = 0.45
-    broken_join: float = 4.0
-    space: float = 0.45
-    space_bonus: float = 1.0
-    skipped_ink: float = 1.0
+    broken_join: float = 2.7
+    space: float = 0.55
+    space_bonus: float = -1.0
+    skipped_ink: float = 1.7
     # These take back part of what training's priors hold against rare forms and marks.
-    rare_form: float = 0.2
-    rare_mark: float = 0.2
+    rare_form: float = 0.7
+    rare_mark: float = 0.45
 
 
 @dataclass(frozen=True)
@@ -64,29 +64,41 @@ class Spacing:
 
 @dataclass(frozen=True)
 class Language:
-    """The character model stays packed until a page in this language is read."""
+    """The character models stay packed until a page in this language is read."""
 
     glyphset: GlyphSet
-    alphabet: str
     archive: bytes
 
     @cached_property
     def characters(self) -> CharacterModel:
-        planes = np.load(io.BytesIO(self.archive))["steps"]
-        steps = np.ascontiguousarray(planes.T).view("<u8").ravel()
+        return self._unpack("plain") or CharacterModel("", np.zeros(0, np.uint64))
+
+    @cached_property
+    def vowelled(self) -> CharacterModel | None:
+        """Of fully vowelled text, if training had any."""
+        return self._unpack("vowelled")
+
+    def _unpack(self, name: str) -> CharacterModel | None:
+        archive = np.load(io.BytesIO(self.archive))
+        if name not in archive:
+            return None
+        steps = np.ascontiguousarray(archive[name].T).view("<u8").ravel()
         costs = steps & np.uint64(0xFFFF)
-        return CharacterModel(self.alphabet, np.cumsum(steps - costs) + costs)
+        return CharacterModel(str(archive[f"{name}_alphabet"]), np.cumsum(steps - costs) + costs)
 
     def __reduce__(self) -> tuple:
-        return Language, (self.glyphset, self.alphabet, self.archive)
+        return Language, (self.glyphset, self.archive)
 
 
-def pack_language(glyphset: GlyphSet, characters: CharacterModel) -> Language:
-    """Differences of the sorted n-grams, byte plane by byte plane, deflate to a third."""
-    costs = characters.entries & np.uint64(0xFFFF)
-    steps = np.diff(characters.entries - costs, prepend=np.uint64(0)) + costs
-    planes = np.ascontiguousarray(steps.astype("<u8").view(np.uint8).reshape(-1, 8).T)
-    return Language(glyphset, characters.alphabet, pack_arrays({"steps": planes}))
+def pack_language(glyphset: GlyphSet, models: dict[str, CharacterModel]) -> Language:
+    """Differences of the sorted n-grams, byte plane by byte plane, deflate to a quarter."""
+    arrays = {}
+    for name, characters in models.items():
+        costs = characters.entries & np.uint64(0xFFFF)
+        steps = np.diff(characters.entries - costs, prepend=np.uint64(0)) + costs
+        arrays[name] = np.ascontiguousarray(steps.astype("<u8").view(np.uint8).reshape(-1, 8).T)
+        arrays[f"{name}_alphabet"] = np.array(characters.alphabet)
+    return Language(glyphset, pack_arrays(arrays))
 
 
 @dataclass(frozen=True)
@@ -150,7 +162,6 @@ def save_model(model: Model, folder: Path) -> None:
         "languages": {
             code: {
                 "characters": store(code, language.archive),
-                "alphabet": language.alphabet,
                 "glyphset": language.glyphset.table,
             }
             for code, language in model.languages.items()
@@ -236,7 +247,6 @@ def _unpack(manifest: dict[str, Any], folder: Path) -> Model:
     languages = {
         code: Language(
             GlyphSet(entry["glyphset"]),
-            entry["alphabet"],
             _read_archive(folder, entry["characters"]),
         )
         for code, entry in manifest["languages"].items()

@@ -6,7 +6,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
-from detect.cascade.lanes import LANES, TREE_WORDS, run_stage
+from detect.cascade.lanes import LANES, NARROW, TREE_WORDS, run_narrow, run_wide
 from detect.cascade.pool import OFFSETS, STRIDE, TILE, Channels
 from detect.kernels import kernel
 
@@ -68,22 +68,32 @@ def _scan(
     scores: Array,
 ) -> int:
     trees_run = 0
-    width = scores.shape[1]
+    width, packed = scores.shape[1], np.int64(trees.ctypes.data)
+    for cascade in range(len(scores)):
+        row, asked = scores[cascade], judged[min(cascade, len(judged) - 1)]
+        bias, rejected = biases[cascade], np.int16(REJECTED)
+        for x in range(width):
+            row[x] = bias if asked[x] else rejected
     for tile in range(len(tiles)):
+        tile_bins = np.int64(tiles[tile].ctypes.data) - tile * TILE
         for cascade in range(len(scores)):
+            address = np.int64(scores.ctypes.data) + 2 * cascade * width
             for x in range(tile * TILE, min(width, (tile + 1) * TILE), LANES):
-                block, asked = scores[cascade, x:], judged[min(cascade, len(judged) - 1), x:]
-                alive = False
-                for lane in range(LANES):
-                    block[lane] = biases[cascade] if asked[lane] else REJECTED
-                    alive |= asked[lane]
-                bins = np.int64(tiles[tile].ctypes.data) + x - tile * TILE
-                stage = first_stages[cascade]
-                while alive and stage < first_stages[cascade + 1]:
+                start, end = run_wide(tile_bins + x, packed, 0, 0, REJECTED, address + 2 * x)
+                for stage in range(first_stages[cascade], first_stages[cascade + 1]):
+                    if end <= start:
+                        break
                     first, last, least = stages[stage, 0], stages[stage, 1], stages[stage, 2]
-                    alive = run_stage(
-                        bins, trees.ctypes.data, first, last, least, block.ctypes.data
-                    )
+                    if end - start > NARROW:
+                        start, end = run_wide(
+                            tile_bins + x, packed, first, last, least, address + 2 * x
+                        )
+                    else:
+                        lane = min(start, LANES - NARROW)
+                        at = x + lane
+                        start, end = run_narrow(
+                            tile_bins + at, packed, first, last, least, address + 2 * at
+                        )
+                        start, end = start + lane, end + lane
                     trees_run += last - first
-                    stage += 1
     return trees_run

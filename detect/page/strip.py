@@ -14,6 +14,7 @@ WINDOW = 56  # the width that every cascade sees
 MARGIN = WINDOW // 2 + 2
 PAPER = 255
 BLANK_ROWS = 2  # at the top: exported cascades compare their features with these
+STRETCHES = 0.75, 1.35  # how far wide type may be narrowed, and dense type widened
 _LONGEST = 30_000
 
 

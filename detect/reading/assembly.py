@@ -1,7 +1,6 @@
 """From the merge's path, in scan order, to a line of words in logical order."""
 
 import itertools
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,8 +15,6 @@ from detect.script.glyphset import HALF_SPACE, GlyphSet, Reading, split_form
 from detect.script.joining import position_of
 
 _ANY_EASTERN = frozenset("".join(EASTERN_DIGITS))
-_FATHATAN = "\u064b"
-_ON_ALEF = {"أ": "\u064b\u064f\u064e\u0652", "إ": "\u0650"}  # the likeliest first
 
 
 def assemble(
@@ -28,7 +25,7 @@ def assemble(
     baseline: tuple[tuple[int, int], ...],
     glyphset: GlyphSet,
     calibration: dict[str, list[float]],
-    vowels: Sequence[str] = (),
+    vowels: Sequence[tuple[str, ...]] = (),
 ) -> Line:
     """Each sequence has one entry for each glyph, from right to left; there is at least one."""
     texts = _settle_digits([reading.text for reading in readings], separators, glyphset)
@@ -49,7 +46,7 @@ def assemble(
             continue
         text = character + texts[index][1:]
         if vowels and vowels[index]:
-            text = _vowelled(text, vowels[index])
+            text = "".join(itertools.chain(*zip(text, vowels[index], strict=True)))
         if index + 1 < len(texts) and separators[index + 1] == merge.HALF_SPACE:
             text += HALF_SPACE
         glyphs.append(Glyph(text, *split_form(forms[index]), boxes[index], chances[index]))
@@ -64,14 +61,6 @@ def assemble(
         )
     )
     return Line(words, enclosing(word.box for word in words), baseline, float(confidences.mean()))
-
-
-def _vowelled(text: str, vowels: str) -> str:
-    """Lam-alef's marks are shared out: its alef takes tanwin, or a vowel if it has a hamza."""
-    last = ""
-    if len(text) > 1:
-        last = next((v for v in _ON_ALEF.get(text[1], _FATHATAN) if v in vowels), "")
-    return unicodedata.normalize("NFC", text[0] + vowels.replace(last, "") + text[1:] + last)
 
 
 def _forms_as_spelled(

@@ -6,10 +6,10 @@ from detect.arrays import Array
 from detect.reading.hits import Candidates
 from detect.reading.merge import BestPath
 
-GLYPH_CUES = 13
+GLYPH_CUES = 14
 WORD_CUES = 3
 # Until a model is calibrated, the lattice's posteriors and the hit's own score are trusted.
-_UNCALIBRATED = {"glyph": [0.0, 0.4, 0.2, 0.2, 0.2] + [0.0] * 8, "word": [0.0, 1.0, 0.0]}
+_UNCALIBRATED = {"glyph": [0.0, 0.4, 0.2, 0.2, 0.2] + [0.0] * 8 + [-0.5], "word": [0.0, 1.0, 0.0]}
 
 
 def logit(chance: Array) -> Array:
@@ -36,6 +36,8 @@ def glyph_cues(candidates: Candidates, path: BestPath) -> Array:
     cues[:, 10] = np.convolve(weak, np.full(5, 0.2))[2:-2]
     cues[:, 11] = weak.mean()
     cues[:, 12] = np.minimum(score, 0)
+    after = np.append(path.skipped_before[1:], path.skipped - path.skipped_before.sum())
+    cues[:, 13] = path.skipped_before + after
     return cues
 
 

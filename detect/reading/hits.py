@@ -9,8 +9,8 @@ from detect.cascade.cascade import UNIT
 from detect.kernels import kernel
 from detect.reading.lexicon import MARK, UNMARKED, Lexicon
 
-WEAKEST_HIT = -6.0  # log-odds
-_WEAKEST_CANDIDATE = -9.0
+WEAKEST_HIT = -5.5  # log-odds
+_WEAKEST_CANDIDATE = -7.0
 _WEAKEST_MARK = -10.0
 _APART = 2  # a hit is the highest score within this many columns
 

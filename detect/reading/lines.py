@@ -1,27 +1,37 @@
 """Read the images of text lines: cut a strip, scan it, count the dots and merge."""
 
+import math
+import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.cascade.cascade import UNIT, Cascade, vowel_cascade
+from detect.cascade.cascade import UNIT, Cascade
 from detect.cascade.model import Model
 from detect.cascade.pool import Channels
 from detect.cascade.scanner import Scanner
-from detect.page.strip import Strip, cut_strip
+from detect.page.strip import STRETCHES, Strip, cut_strip
 from detect.page.strip_geometry import LineInk, measure_line
+from detect.page.strip_guesses import alike, first_guess, is_short, other_guesses, page_unit
 from detect.reading.assembly import assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
 from detect.reading.hits import Candidates, Hits, count_dots, find_hits, marks_wanted
 from detect.reading.ink import ink_profile, space_evidence
-from detect.reading.lexicon import Lexicon
-from detect.reading.merge import BestPath, merge
+from detect.reading.lexicon import JOINS_AFTER, SPACING, Lexicon
+from detect.reading.merge import WORD_SPACE, BestPath, merge
 from detect.reading.result import Line
-from detect.reading.vowels import read_vowels
+from detect.reading.vowels import VowelReader
 from detect.script.glyphset import SPACE
+
+# Mean confidences. Short lines are cheap to try again; on a page, the scale is seldom at fault.
+_SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, _LOST = 0.95, 0.93, 0.8, 0.6
+_CERTAIN = 0.99
+_WORTH_READING = 0.7
+_STRETCH_TOLERANCE = 0.08
+_FEWEST_JOINS = 8
 
 
 class Scan(NamedTuple):
@@ -40,8 +50,21 @@ class Attempt(NamedTuple):
     strip: Strip
     scan: Scan
     path: BestPath
-    cues: Array
     confidences: Array
+    fitting_stretch: float | None  # None if too few letters join to tell
+
+    @property
+    def sureness(self) -> float:
+        """The mean confidence, in which ink that was passed over counts as wrong."""
+        return float(self.confidences.sum() / (len(self.confidences) + self.path.skipped + 0.05))
+
+    @property
+    def merit(self) -> float:
+        return float((self.confidences - _WORTH_READING).sum() - _WORTH_READING * self.path.skipped)
+
+
+def _better(one: Attempt, other: Attempt) -> Attempt:
+    return other if other.merit > one.merit else one
 
 
 class LineReader:
@@ -54,9 +77,7 @@ class LineReader:
         forms = [model.cascades[form] for form in lexicon.forms]
         self.form_scanner = Scanner([*forms, model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))])
         self.mark_scanner = Scanner([model.cascades[name] for name in lexicon.marks])
-        named = {text: vowel_cascade(name) for text, name in self.glyphset.vowels.items() if vowels}
-        self._vowels = [text for text, name in named.items() if name in model.cascades]
-        self._vowel_scanner = Scanner([model.cascades[named[text]] for text in self._vowels])
+        self._vowel_reader = VowelReader(model, lang) if vowels else None
 
     def __reduce__(self) -> tuple:
         return LineReader, (self.model, self.lang, self.vowels)
@@ -64,13 +85,40 @@ class LineReader:
     def read(self, images: Sequence[Grey], one_page: bool = False) -> list[Line | None]:
         """Boxes are in each image's pixels. `one_page` lets the lines share their scale."""
         inks = [measure_line(image) for image in images]
-        return [
-            ink and self.to_line(self.best_attempt(ink), image.shape)
-            for ink, image in zip(inks, images, strict=True)
-        ]
+        usual = page_unit([ink for ink in inks if ink]) if one_page else None
+        lines: list[Line | None] = []
+        stretches: list[float] = []
+        for ink, image in zip(inks, images, strict=True):
+            if ink is None:
+                lines.append(None)
+                continue
+            best = self.best_attempt(ink, usual, statistics.median(stretches[-5:] or [1.0]))
+            if one_page and best.fitting_stretch and best.sureness > _LOST:
+                stretches.append(best.fitting_stretch)
+            lines.append(self.to_line(best, image.shape))
+        return lines
 
-    def best_attempt(self, ink: LineInk) -> Attempt:
-        return self.attempt(cut_strip(ink))
+    def best_attempt(
+        self, ink: LineInk, usual: float | None = None, stretch: float = 1.0
+    ) -> Attempt:
+        """A doubtful line is tried at other widths, sizes and baselines.
+
+        `usual` is its page's unit, and `stretch` what fitted the lines before it.
+        """
+        tried = [first_guess(ink, usual)]
+        best = self.attempt(tried[0], stretch)
+        fitting = best.fitting_stretch or stretch
+        tolerance = _STRETCH_TOLERANCE * (1 if stretch == 1 else 2)
+        if abs(math.log(fitting / stretch)) > tolerance and best.sureness < _CERTAIN:
+            best, stretch = _better(best, self.attempt(tried[0], fitting)), fitting
+        sure = _SURE_WHEN_SHORT if is_short(ink) else _SURE_ON_A_PAGE if usual else _SURE
+        for guess in other_guesses(ink, usual, best.sureness < _LOST):
+            if best.sureness >= sure:
+                break
+            if not any(alike(guess, other) for other in tried):
+                tried.append(guess)
+                best = _better(best, self.attempt(guess, stretch))
+        return best
 
     def scan(self, pixels: Grey) -> Scan:
         channels = self.model.pool.compute(pixels)
@@ -82,26 +130,39 @@ class LineReader:
             channels, hits, candidates, space_evidence(scores[-1], pixels), ink_profile(pixels)
         )
 
-    def attempt(self, strip: Strip) -> Attempt:
+    def attempt(self, ink: LineInk, stretch: float = 1.0) -> Attempt:
+        strip = cut_strip(ink, stretch)
         scan = self.scan(strip.pixels)
         path = merge(scan.candidates, scan.spaces, self.lexicon, scan.ink)
         if not len(path.candidate):
-            return Attempt(strip, scan, path, np.zeros((0, 0)), np.zeros(0))
+            return Attempt(strip, scan, path, np.zeros(0), None)
         cues = glyph_cues(scan.candidates, path)
-        return Attempt(strip, scan, path, cues, confidence(cues, self.model.calibration, "glyph"))
+        chances = confidence(cues, self.model.calibration, "glyph")
+        return Attempt(strip, scan, path, chances, self._fitting_stretch(scan, path, stretch))
+
+    def _fitting_stretch(self, scan: Scan, path: BestPath, stretch: float) -> float | None:
+        """What would set the joined letters as far apart as the model is used to."""
+        rows = self.lexicon.table[scan.candidates.reading[path.candidate]]
+        joins = np.flatnonzero(rows[:-1, JOINS_AFTER])
+        if len(joins) < _FEWEST_JOINS:
+            return None
+        xs = scan.candidates.x[path.candidate]
+        usual = self.model.spacing.costs[rows[joins, SPACING], rows[joins + 1, SPACING]].argmin(1)
+        ratios = np.sort(np.log((usual + 1) / (xs[joins] - xs[joins + 1] + 1)))
+        # Kashidas only ever widen, so more of the wide gaps are left out.
+        ratio = math.exp(ratios[len(ratios) * 3 // 10 : len(ratios) * 17 // 20].mean())
+        return min(max(stretch * ratio, STRETCHES[0]), STRETCHES[1])
 
     def to_line(self, attempt: Attempt, size: tuple[int, ...]) -> Line | None:
-        strip, scan, path, _, confidences = attempt
+        strip, scan, path, confidences, _ = attempt
         if not len(path.candidate):
             return None
         xs, numbers = scan.candidates.x[path.candidate], scan.candidates.reading[path.candidate]
         readings = [self.lexicon.readings[number] for number in numbers.tolist()]
-        vowels: list[str] = []
-        if self._vowels:
-            letters = [len(r.text) * (r.text in self.glyphset.letters) for r in readings]
-            vowels = read_vowels(
-                self._vowel_scanner, self._vowels, scan.channels, xs, np.array(letters)
-            )
+        vowels = []
+        if self._vowel_reader:
+            texts, spaced = [r.text for r in readings], (path.separator == WORD_SPACE).tolist()
+            vowels = self._vowel_reader.read(scan.channels, xs, texts, spaced)
         return assemble(
             readings,
             path.separator.tolist(),

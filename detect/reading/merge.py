@@ -34,6 +34,7 @@ _BEAM = 7.0  # among the paths that end in one candidate
 _HOPELESS = 12.0  # behind the best path that ends further right
 _LOOK_BACK = 90
 _EDGES = 24  # into one candidate
+_TOTAL = 4  # an offer holds an edge's four values, then the score of the path through it
 _SAME_PLACE = 5
 _TEMPERATURE = 1.6
 
@@ -47,6 +48,8 @@ class BestPath(NamedTuple):
     language_cost: Array
     glyph_posterior: Array  # that this character stands about here
     link_posterior: Array  # and follows the one before it, with this separator
+    skipped_before: Array  # ink that the path passes over, in small glyphs
+    skipped: float  # along the whole line
 
 
 class _Lattice(NamedTuple):
@@ -55,7 +58,7 @@ class _Lattice(NamedTuple):
     best: Array  # for each node, its best path's score
     entered: Array  # and that path's last edge
     edges: Array  # from, to, separator
-    values: Array  # score, gap cost, language cost
+    values: Array  # score, gap cost, language cost, skipped ink
 
 
 def merge(
@@ -71,18 +74,18 @@ def merge(
         np.full(size * _KEPT, -np.inf),
         np.zeros(size * _KEPT, np.int64),
         np.empty((size * _EDGES, 3), np.int64),
-        np.empty((size * _EDGES, 3)),
+        np.empty((size * _EDGES, 4)),
     )
     weights = lexicon.weights
     own = candidates.score + weights.mark * candidates.mark + weights.bonus
     own += lexicon.rarity[candidates.reading] @ (weights.rare_form, weights.rare_mark)
-    rows = lexicon.table[candidates.reading]
+    rows, widths = lexicon.table[candidates.reading], lexicon.widths[candidates.reading]
     ending = np.full(size * _KEPT, -np.inf)
     count = _search(
         candidates.x,
         own,
         rows,
-        lexicon.widths[candidates.reading],
+        widths,
         spaces,
         ink,
         lexicon.spacing.costs,
@@ -102,7 +105,11 @@ def merge(
     posteriors = _posteriors(
         lattice.edges[:count], lattice.values, ending, candidates.x, rows, chosen, separators
     )
-    return BestPath(chosen, separators, values[:, 1], values[:, 2], *posteriors)
+    edge = candidates.x[chosen[-1]] - widths[chosen[-1]] / 2 if len(chosen) else 1e6
+    skipped = values[:, 3].sum() + skipped_ink(ink[0], 0.0, edge)
+    return BestPath(
+        chosen, separators, values[:, 1], values[:, 2], *posteriors, values[:, 3], skipped
+    )
 
 
 @kernel
@@ -126,7 +133,7 @@ def _search(
     ending[0] = -weights.skipped_ink * skipped_ink(ink[0], 0.0, 1e6)
     tops = np.full(len(xs) + 1, -np.inf)  # by candidate + 1, like `leader`
     tops[0] = 0.0
-    offers, offered = np.empty((_EDGES, 3), np.int64), np.empty((_EDGES, 4))
+    offers, offered = np.empty((_EDGES, 3), np.int64), np.empty((_EDGES, 5))
     count = far = leader = 0
     for new in range(len(xs)):
         # Beyond the look-back, only the best path so far can still be continued.
@@ -177,21 +184,28 @@ def _search(
                         continue
                     floor = max(floor, best[node] + value - _BEAM)
                     slot = made if made < _EDGES else _lowest(offered)
-                    if made < _EDGES or best[node] + value > offered[slot, 3]:
+                    if made < _EDGES or best[node] + value > offered[slot, _TOTAL]:
                         offers[slot, 0], offers[slot, 1], offers[slot, 2] = node, context, separator
-                        offered[slot, 0], offered[slot, 3] = value + own[new], best[node] + value
-                        offered[slot, 1], offered[slot, 2] = gap_cost, cost
+                        offered[slot, 0], offered[slot, _TOTAL] = (
+                            value + own[new],
+                            best[node] + value,
+                        )
+                        offered[slot, 1], offered[slot, 2], offered[slot, 3] = (
+                            gap_cost,
+                            cost,
+                            skipped,
+                        )
                         made = min(made + 1, _EDGES)
         # Take the offers best first, so that a candidate's nodes are in order of score.
         for _ in range(made):
             slot = 0
             for other in range(made):
-                slot = other if offered[other, 3] > offered[slot, 3] else slot
-            if offered[slot, 3] < floor:
+                slot = other if offered[other, _TOTAL] > offered[slot, _TOTAL] else slot
+            if offered[slot, _TOTAL] < floor:
                 break
             for node in range((new + 1) * _KEPT, (new + 2) * _KEPT):
                 if best[node] == -np.inf:
-                    best[node], contexts[node] = offered[slot, 3] + own[new], offers[slot, 1]
+                    best[node], contexts[node] = offered[slot, _TOTAL] + own[new], offers[slot, 1]
                     entered[node] = count
                     last = follow(grams, contexts[node], separators[WORD_SPACE])[0]
                     ending[node] = -weights.language * last - weights.broken_join * row[JOINS_AFTER]
@@ -200,11 +214,11 @@ def _search(
                 if contexts[node] == offers[slot, 1]:
                     edges[count, 0], edges[count, 1] = offers[slot, 0], node
                     edges[count, 2] = offers[slot, 2]
-                    for part in range(3):
+                    for part in range(4):
                         values[count, part] = offered[slot, part]
                     count += 1
                     break
-            offered[slot, 3] = -np.inf
+            offered[slot, _TOTAL] = -np.inf
         tops[new + 1] = best[(new + 1) * _KEPT]
     return count
 
@@ -213,7 +227,7 @@ def _search(
 def _lowest(offered: Array) -> int:
     lowest = 0
     for slot in range(len(offered)):
-        lowest = slot if offered[slot, 3] < offered[lowest, 3] else lowest
+        lowest = slot if offered[slot, _TOTAL] < offered[lowest, _TOTAL] else lowest
     return lowest
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.cascade.cascade import Cascade
-from detect.cascade.model import MANIFEST, load_model
+from detect.cascade.model import MANIFEST, Weights, load_model
 from detect.cascade.opencv import read_cascade
 from detect.cascade.opencv_scan import Judge
 from detect.cascade.opencv_search import Groups, search
@@ -35,6 +35,7 @@ _TALL = ("alef", "lam", "kaf", "keheh", "tah", "lamalef")
 _TAILED = ("hah", "reh", "seen", "sad", "ain", "qaf", "lam", "meem", "noon", "waw", "yeh")
 _WORD_GAP = 7.5
 _SURE_MEMBERS = 30
+_WEIGHTS = Weights(bonus=5.0, mark=1.2, gap=1.1, broken_join=4.0, space=0.45, space_bonus=1.0)
 _PER_MEMBERS, _PER_WIDTH, _BASE = 1.5, 0.15, 3.0  # a hit's score; chosen on pages that we set
 
 
@@ -67,7 +68,7 @@ class PaperReader:
         self.lang = lang
         files = cascade_files(folder)
         model = dataclasses.replace(load_model(), cascades=dict.fromkeys(files, Cascade()))
-        self.lexicon = Lexicon(model, lang)
+        self.lexicon = Lexicon(dataclasses.replace(model, weights=_WEIGHTS), lang)
         if not self.lexicon.readings:
             raise ModelError(
                 f"{folder}: no cascade is named after a form of {self.lexicon.glyphset.name},"

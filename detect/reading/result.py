@@ -23,8 +23,14 @@ class Box(NamedTuple):
 
 
 def enclosing(boxes: Iterable[Box]) -> Box:
-    lefts, tops, rights, bottoms = zip(*((b.x, b.y, b.right, b.bottom) for b in boxes), strict=True)
-    return Box(min(lefts), min(tops), max(rights) - min(lefts), max(bottoms) - min(tops))
+    (left, top, width, height), *others = boxes
+    right, bottom = left + width, top + height
+    for x, y, width, height in others:  # several times quicker than min() and max()
+        left = x if x < left else left
+        top = y if y < top else top
+        right = x + width if x + width > right else right
+        bottom = y + height if y + height > bottom else bottom
+    return Box(left, top, right - left, bottom - top)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,12 +5,16 @@ in which the cascades meet the glyphs: from right to left, whatever the language
 """
 
 import itertools
+import re
 import unicodedata
+from functools import cache
 
 _MIRRORED = str.maketrans("()[]{}<>«»‹›", ")(][}{><»«›‹")
 _OPENERS = {")": "(", "]": "[", "}": "{"}
 _KEPT = {"L", "R", "AL", "EN", "AN", "ES", "ET", "CS", "NSM"}
-_MOST_CANDIDATES = 400
+_MOST_CANDIDATES = 60
+# Arabic letters, vowel marks and neutral punctuation alone simply run from right to left.
+_NOT_ONLY_ARABIC = re.compile("[^\u0621-\u065f\u0670-\u06d5\u200c .:!،؛؟()«»]")
 
 
 def mirror(text: str) -> str:
@@ -19,6 +23,8 @@ def mirror(text: str) -> str:
 
 def levels(text: str, right_to_left: bool) -> list[int]:
     """The embedding level of each character: odd runs from right to left."""
+    if right_to_left and not _NOT_ONLY_ARABIC.search(text):
+        return [1] * len(text)
     base = "R" if right_to_left else "L"
     kinds = _resolve_weak([_kind(character) for character in text], base)
     _resolve_brackets(text, kinds, base)
@@ -47,17 +53,12 @@ def logical_order(scanned: str, right_to_left: bool) -> list[tuple[int, str]]:
     if not right_to_left:
         visual = scanned[::-1]
         return [(len(scanned) - 1 - i, c) for i, c in scan_order(visual, False)[::-1]]
-    ordered: list[tuple[int, str]] = []
-    for is_letter, group in itertools.groupby(
-        range(len(scanned)), key=lambda i: _kind(scanned[i]) in ("R", "AL")
-    ):
-        span = list(group)
-        if is_letter:
-            ordered += [(i, scanned[i]) for i in span]
-        else:
-            before = scanned[span[0] - 1] if span[0] else ""
-            stretch = _unscan(scanned[span[0] : span[-1] + 1], before)
-            ordered += [(span[0] + i, character) for i, character in stretch]
+    ordered = list(enumerate(mirror(scanned)))
+    if _NOT_ONLY_ARABIC.search(scanned):
+        for start, end in _runs([_kind(character) in ("R", "AL") for character in scanned], False):
+            if end - start > 1:
+                stretch = _unscan(scanned[start:end], scanned[start - 1] if start else "")
+                ordered[start:end] = [(start + i, character) for i, character in stretch]
     return ordered
 
 
@@ -76,10 +77,12 @@ def _unscan(scanned: str, before: str) -> list[tuple[int, str]]:
     def plain(stretch: str, context: str) -> list[int]:
         return levels(context + stretch, True)[len(context) :]
 
-    # A run begins with a letter or digit; it may end with a closing bracket too.
+    # A left-to-right run starts and ends with a letter, a digit or a bracket.
+    starts = [i for i in range(size) if i in solid or scanned[i] in "([{"]
     ends = [i for i in range(size) if i in solid or scanned[i] in ")]}%"]
     latin = [i for i in solid if _kind(scanned[i]) == "L"]
-    runs = [(a, b + 1) for a in ends for b in solid if a <= b and any(a <= i <= b for i in latin)]
+    nearest = {a: next((i for i in latin if i >= a), size) for a in ends}
+    runs = [(a, b + 1) for a in ends if latin for b in starts if b >= nearest[a]]
     runs.sort(key=lambda run: (_implausible(scanned[run[0] : run[1]]), run[0] - run[1]))
     candidates = itertools.chain(
         (
@@ -95,12 +98,18 @@ def _unscan(scanned: str, before: str) -> list[tuple[int, str]]:
 
 
 def _implausible(run: str) -> bool:
-    """Left-to-right text seldom holds an Arabic comma or half a pair of brackets."""
+    """Left-to-right text seldom holds an Arabic comma or half a pair of brackets.
+
+    Nor does it usually open with a bracket, which is scanned last.
+    """
+    if run[-1] in "([{":
+        return True
     return "،" in run or any(
         run.count(close) != run.count(open) for close, open in _OPENERS.items()
     )
 
 
+@cache
 def _kind(character: str) -> str:
     kind = unicodedata.bidirectional(character)
     if kind == "BN":  # the half-space goes with its letter

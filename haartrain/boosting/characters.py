@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,21 +14,28 @@ from detect.script.glyphset import GlyphSet
 
 _DISCOUNT = 0.9
 _MOST_ENTRIES = 600_000
+_FEWEST_VOWELLED = 300  # lines
 _RUNS_LEFT_TO_RIGHT = re.compile(r"[A-Za-z\d]")
 
 
-def count_language(glyphset: GlyphSet, lines: Iterable[str]) -> Language:
-    """Interpolated absolute discounting over normalised lines. Rare long n-grams are dropped."""
-    alphabet = alphabet_of(glyphset)
-    simpler = simplify(glyphset)
+def count_language(glyphset: GlyphSet, lines: Sequence[str]) -> Language:
+    """From normalised lines. Those that are fully vowelled also give a model of vowels."""
+    alphabet, simpler = alphabet_of(glyphset), simplify(glyphset)
     # Corpora are typed with Western digits far more often than books are printed with them.
     tables = [simpler]
     if "0" in alphabet and "٠" in alphabet:
         tables.append(simpler | dict.fromkeys(map(ord, "0123456789"), "٠"))
-    text = " ".join(
-        _scanned(line.translate(table), glyphset)
-        for line, table in zip(lines, itertools.cycle(tables))
-    )
+    plain = (line.translate(table) for line, table in zip(lines, itertools.cycle(tables)))
+    models = {"plain": _count(" ".join(_scanned(line, glyphset) for line in plain), alphabet)}
+    vowelled = [line for line in lines if len(glyphset.without_vowels(line)) < 0.7 * len(line)]
+    if len(vowelled) >= _FEWEST_VOWELLED:
+        alphabet = "".join(dict.fromkeys(" " + "".join([*glyphset.letters, *glyphset.vowels])))
+        models["vowelled"] = _count(" ".join(vowelled), alphabet[:254], _MOST_ENTRIES // 3)
+    return pack_language(glyphset, models)
+
+
+def _count(text: str, alphabet: str, most: int = _MOST_ENTRIES) -> CharacterModel:
+    """Interpolated absolute discounting. Rare long n-grams are dropped."""
     symbols = np.full(0x110000, 255, np.int64)
     symbols[[ord(character) for character in alphabet]] = np.arange(1, len(alphabet) + 1)
     stream = symbols[np.frombuffer(f" {text} ".encode("utf-32-le"), np.uint32)]
@@ -37,7 +44,7 @@ def count_language(glyphset: GlyphSet, lines: Iterable[str]) -> Language:
         counted.append(np.unique(grams, return_counts=True))
         grams = (grams[:-1] << 8) | stream[order:]
     longer = np.sort(np.concatenate([counts for _, counts in counted[3:]]))[::-1]
-    least = max(2, longer[_MOST_ENTRIES] + 1 if len(longer) > _MOST_ENTRIES else 0)
+    least = max(2, longer[most] + 1 if len(longer) > most else 0)
 
     keys = np.append(np.arange(1, len(alphabet) + 1), 255)
     counts = np.bincount(stream, None, 256)[keys] + 1 + len(stream) / 20_000
@@ -56,7 +63,7 @@ def count_language(glyphset: GlyphSet, lines: Iterable[str]) -> Language:
         entries.append(_entries(keys, chances, back_off))
         keys, chances = grams, own + back_off[context] * chances[shorter]
     entries.append(_entries(keys, chances, np.ones(len(keys))))
-    return pack_language(glyphset, CharacterModel(alphabet, np.concatenate(entries)))
+    return CharacterModel(alphabet, np.concatenate(entries))
 
 
 def _scanned(line: str, glyphset: GlyphSet) -> str:

@@ -12,53 +12,42 @@ class Plan(NamedTuple):
     held_out: int  # lines to calibrate and report on
 
 
-def _rounds(*rows: tuple[int, int, float], negatives: int, sample: int, blocks: int) -> list[Round]:
+def _rounds(
+    rows: list[tuple[int, int, float]], negatives: int, sample: int, blocks: int
+) -> list[Round]:
     """From rows of lines, trees and rate."""
     return [Round(lines, trees, rate, negatives, sample, blocks) for lines, trees, rate in rows]
 
 
+# Early rounds are small and bold, since they only have to reject the easy windows.
 PLANS = {
-    1: Plan(
-        256, _rounds((200, 8, 0.7), (400, 14, 0.5), negatives=5000, sample=800, blocks=8), (), 48
-    ),
+    1: Plan(256, _rounds([(200, 8, 0.7), (400, 14, 0.5)], 5000, 800, 8), (), 48),
     2: Plan(
-        384,
-        _rounds(
-            (1200, 10, 0.65),
-            (2000, 20, 0.5),
-            (3000, 30, 0.4),
-            (3000, 30, 0.35),
-            negatives=25_000,
-            sample=2500,
-            blocks=14,
-        ),
+        256,
+        _rounds([(1200, 10, 0.65), (2000, 18, 0.5), *[(3000, 26, 0.4)] * 2], 25_000, 3000, 10),
         (3,),
         300,
     ),
     3: Plan(
-        512,
-        _rounds(
-            (2000, 10, 0.6),
-            (4000, 20, 0.45),
-            *[(6000, 36, 0.35)] * 4,
-            negatives=40_000,
-            sample=4000,
-            blocks=20,
-        ),
+        384,
+        _rounds([(2000, 10, 0.6), (4000, 20, 0.45), *[(6000, 32, 0.35)] * 4], 40_000, 6000, 14),
         (4,),
         800,
     ),
     4: Plan(
-        512,
+        384,
         _rounds(
-            (4000, 10, 0.55),
-            (6000, 20, 0.4),
-            *[(9000, 36, 0.3)] * 10,
-            negatives=60_000,
-            sample=8000,
-            blocks=32,
+            [
+                (4000, 12, 0.55),
+                (7000, 22, 0.4),
+                *[(10_000, 32, 0.32)] * 6,
+                *[(10_000, 30, 0.25)] * 4,
+            ],
+            60_000,
+            10_000,
+            16,
         ),
-        (6,),
+        (5,),
         2000,
     ),
 }

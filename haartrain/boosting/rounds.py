@@ -20,6 +20,8 @@ from haartrain.boosting.windows import Syllabus, Windows, mine
 from haartrain.samples.examples import Batch, Source
 
 _FEWEST_POSITIVES = 4
+# No character model mends a digit, and vowel marks cost reading time only on request.
+_FAVOURED = (("eastern-", 2), ("persian-", 2), ("digit-", 1.5), ("vowel-", 2))
 
 
 class Round(NamedTuple):
@@ -31,7 +33,7 @@ class Round(NamedTuple):
     blocks: int
     damping: float = 2.0
     miss_rate: float = 0.002
-    slack: float = 2.0  # training also sees the windows that reading would only just reject
+    slack: float = 1.5  # training also sees the windows that reading would only just reject
 
 
 class Stage(NamedTuple):
@@ -133,6 +135,7 @@ def _plan_jobs(
     for number, (name, (cascade, own, loss)) in enumerate(starts.items()):
         need = loss / usual
         trees = round(plan.trees * np.clip(need**0.5, 0.5 if len(cascade) < 18 else 0.1, 3.0))
+        trees = round(trees * next((f for start, f in _FAVOURED if name.startswith(start)), 1))
         sample = int(plan.sample * np.clip(need**0.5, 0.25, 1.5))
         # A rare form costs as much to scan for as a common one, and its misses cost less.
         miss_rate = plan.miss_rate * np.clip(need**-0.5, 0.5, 3)

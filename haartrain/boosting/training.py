@@ -88,7 +88,10 @@ def train(
             if not line.places:
                 print(f"{line.name}: not learned from: {line.problem}", file=sys.stderr)
         model = dataclasses.replace(model, languages=course.languages)
-        model, errors = _examine(model, course, align_lines(held_out, model, glyphset), plan, seed)
+        errors: dict[str, float] = {}
+        if plan.held_out:
+            held_out = align_lines(held_out, model, glyphset)
+            model, errors = _examine(model, course, held_out, plan, seed)
     save_model(model, out)
     checkpoints.clear()
     return errors

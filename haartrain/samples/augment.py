@@ -1,16 +1,18 @@
 """What printing and scanning do to ink: weight, wear, blur, noise, binarisation and distortion."""
 
 import dataclasses
+from collections.abc import Sequence
 from functools import cache
 
 import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.strip import BLANK_ROWS, PAPER, Strip, cut_strip
+from detect.page.strip import BLANK_ROWS, PAPER, STRETCHES, Strip, cut_strip
 from detect.page.strip_geometry import LineInk
 
 STRIP_EM = 34  # about how many strip pixels an em takes
+_PITCH = 9.0  # and how many lie between two joined letters, in type of middling width
 _GRAIN = 2048
 
 
@@ -87,6 +89,18 @@ def _intrude(strip: Grey, rng: np.random.Generator) -> None:
     strip[:BLANK_ROWS] = PAPER
 
 
+def evening_stretch(xs: Array, forms: Sequence[str], rng: np.random.Generator) -> float:
+    """Reading evens out dense and wide type, but only after a first pass; so go part of the way.
+
+    `xs` are the centres of the forms, in strip pixels.
+    """
+    joins = [i for i, form in enumerate(forms[:-1]) if form.endswith((".start", ".middle"))]
+    if len(joins) < 6:
+        return 1.0
+    pitch = np.exp(np.log(np.clip(-np.diff(xs)[joins], 3, 2 * _PITCH)).mean())
+    return float(np.clip(_PITCH / pitch, *STRETCHES) ** rng.uniform(0.3, 1))
+
+
 def varied_strip(
     line: LineInk, rng: np.random.Generator, strength: float, em: float, stretch: float = 1.0
 ) -> Strip:
@@ -113,7 +127,7 @@ def varied_strip(
         shrink=(line.shrink[0] / across, line.shrink[1] / down),
     )
     slant = rng.normal(0, 0.05 * strength) if rng.random() < 0.5 else 0.0
-    strip = cut_strip(varied, stretch * np.exp(rng.normal(0, 0.09 * strength)), slant)
+    strip = cut_strip(varied, stretch * np.exp(rng.normal(0, 0.075 * strength)), slant)
     _intrude(strip.pixels, rng)
     return strip
 

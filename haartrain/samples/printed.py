@@ -18,7 +18,7 @@ from detect.page.strip_geometry import LineInk, measure_line
 from detect.script.glyphset import SPACE, GlyphSet
 from detect.script.joining import UNKNOWN, Sign, spell
 from haartrain.samples.alignment import Aligner
-from haartrain.samples.augment import varied_strip
+from haartrain.samples.augment import evening_stretch, varied_strip
 from haartrain.samples.examples import Batch, Example, Placed, placed_at, spread
 from haartrain.samples.truth import TruthLine
 
@@ -150,7 +150,7 @@ class PrintSource:
         # A folder is a book, and another typeface teaches more than more lines of the same.
         books = [PurePath(line.name).parent for line in self.lines]
         sizes = Counter(books)
-        self._shares = np.array([sizes[book] ** -0.5 for book in books])
+        self._shares = np.array([sizes[book] ** -0.4 for book in books])
 
     def batches(self, lines: int, rng: np.random.Generator) -> list[Batch]:
         order = rng.permutation(len(self.lines))
@@ -176,22 +176,23 @@ class _PrintBatch:
             assert line.places is not None
             strength = self.strength * (0.25 if rng.random() < 0.3 else 1.0)
             em = rng.uniform(18, 30) if rng.random() < 0.1 * strength else 64
-            strip = varied_strip(line.ink, rng, strength, em)
+            ink, signs = line.ink, spell(line.text, self.glyphset)
+            forms = [sign.form for sign in signs if sign.form != SPACE]
+            stretch = evening_stretch(line.places.x / ink.unit / ink.shrink[0], forms, rng)
+            strip = varied_strip(ink, rng, strength, em, stretch)
             x = strip.from_image(line.places.x)
             widths = strip.from_image(line.places.x + line.places.widths) - x
             spaces = strip.from_image(line.places.spaces)
-            labels = _labels(
-                line, self.glyphset, spread(x.tolist()), widths.tolist(), spaces.tolist()
-            )
+            labels = _labels(line, signs, spread(x.tolist()), widths.tolist(), spaces.tolist())
             yield Example(strip.pixels, list(labels))
 
 
 def _labels(
-    line: PrintedLine, glyphset: GlyphSet, xs: list[float], widths: list[float], spaces: list[float]
+    line: PrintedLine, signs: list[Sign], xs: list[float], widths: list[float], spaces: list[float]
 ) -> Iterator[Placed]:
     marked = line.places is not None and line.places.marked
     index, spaced, was_word = 0, False, True
-    for sign in spell(line.text, glyphset):
+    for sign in signs:
         if sign.form == SPACE:
             spaced = True
             continue

@@ -11,7 +11,7 @@ from detect.errors import InputError
 from detect.page.strip_geometry import LineInk, measure_line
 from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN
-from haartrain.samples.augment import varied_strip
+from haartrain.samples.augment import evening_stretch, varied_strip
 from haartrain.samples.compose import FOREIGN, Composer
 from haartrain.samples.examples import NEAR, Batch, Example, Placed, placed_at, spread
 from haartrain.samples.fonts import Font
@@ -21,6 +21,7 @@ from haartrain.samples.typeset import SetLine, Style, set_line, settable_words
 _EM = 56
 _LINES_PER_FACE = 12
 _FACES_PER_BATCH = 8
+_SYMBOL_SIZES = (0.8, 0.9, 1.0, 1.0, 1.0, 1.12)
 _SPACE_REACH = 8  # a wide space is found this far from the word before it
 _FOREIGN = frozenset("".join(FOREIGN))
 
@@ -139,6 +140,7 @@ def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) 
         tracking=float(rng.uniform(-0.025, 0.04)) if rng.random() < 0.5 else 0.0,
         raised=frozenset(i for at, size in starts if at >= 0 for i in range(at, at + size)),
         own_symbols=order.fallbacks[0] is font,
+        symbol_size=float(rng.choice(_SYMBOL_SIZES)),
     )
     return set_line(text, fonts, glyphset, style)
 
@@ -149,8 +151,10 @@ def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
         cv2.bitwise_not(line.pixels), ends, np.full(2, line.baseline + face.baseline), face.unit
     )
     em = rng.uniform(13, 26) if rng.random() < 0.18 else rng.uniform(26, 56)
-    strip = varied_strip(ink, rng, 0.3 if rng.random() < 0.2 else 1.0, em, rng.uniform(0.76, 1.06))
-    edges = strip.from_image(np.array([(g.body.x, g.body.right) for g in line.glyphs], float))
+    edges = np.array([(glyph.body.x, glyph.body.right) for glyph in line.glyphs], float)
+    stretch = evening_stretch(edges.mean(1) / face.unit, [g.sign.form for g in line.glyphs], rng)
+    strip = varied_strip(ink, rng, 0.3 if rng.random() < 0.2 else 1.0, em, stretch)
+    edges = strip.from_image(edges)
     glyphs = []
     centres = spread(edges.mean(axis=1).tolist())
     for (sign, _, _, ligated), (left, right), centre in zip(

@@ -26,6 +26,7 @@ class Style:
     tracking: float = 0.0  # ems added wherever two glyphs do not join
     raised: frozenset[int] = frozenset()  # characters set small and high, as footnote numbers are
     own_symbols: bool = True  # False takes Latin letters and digits from the later fonts first
+    symbol_size: float = 1.0  # of digits and Latin letters, against the font's own
 
 
 class SetGlyph(NamedTuple):
@@ -104,6 +105,8 @@ def _place(
     ):
         run = sorted(group)
         em = round(style.em * _RAISED_SIZE) if raised else style.em
+        if level % 2 == 0 and glyphset.right_to_left and not raised:
+            em = round(em * style.symbol_size)
         lift = style.em * _RAISED_BY * raised
         for glyph in font.shape(text[run[0] : run[-1] + 1], level % 2 == 1):
             character = run[0] + glyph.character

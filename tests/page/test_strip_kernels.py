@@ -1,0 +1,36 @@
+import cv2
+import numpy as np
+import pytest
+
+from detect.page.strip_baseline import match_profiles, stack_profiles
+from detect.page.strip_pieces import SOLID, measure_pieces
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_pieces_are_opencvs_connected_components(seed):
+    rng = np.random.default_rng(seed)
+    ink = rng.integers(0, SOLID + rng.integers(10, 110), rng.integers(1, 40, 2)).astype(np.uint8)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats((ink > SOLID).astype(np.uint8))
+    heights = np.square(7 - np.indices(ink.shape)[0] - 0.5)
+    expected = [
+        [x, y, x + width, y + height, area, heights[labels == label].sum()]
+        for label, (x, y, width, height, area) in enumerate(stats.tolist())
+        if label
+    ]
+    found = measure_pieces(ink, np.full(ink.shape[1] + 1, 7.0)).tolist()
+    assert sorted(found) == sorted(expected) and len(found) == count - 1
+
+
+def test_profiles_are_stacked_and_matched_as_by_rolling():
+    rng = np.random.default_rng(0)
+    profiles, offsets = rng.random((6, 10), np.float32), rng.integers(-9, 10, (1, 6)).astype(float)
+
+    def raised(piece, rows):
+        return np.roll(np.pad(profiles[piece], 25), -int(rows))[20:40]
+
+    stack = stack_profiles(profiles, offsets)[0]
+    assert stack == pytest.approx(sum(raised(i, offsets[0, i]) for i in range(6)))
+    expected = [
+        [raised(i, offsets[0, i] + move) @ stack for move in range(-2, 3)] for i in range(6)
+    ]
+    assert match_profiles(profiles, offsets[0], stack, 2) == pytest.approx(np.array(expected))
