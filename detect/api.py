@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
     from detect.arrays import Array
-    from detect.page.loading import PageImage
+    from detect.loading.pages import PageImage
     from detect.recogniser import Recogniser
 
 
@@ -32,7 +32,7 @@ def read(
     folder to use for the shipped model, and `pages` picks pages, counted from 1.
     Raises `HaartrainError` for a file, model or language that cannot be used.
     """
-    from detect.reading.stretch import in_stored_pixels
+    from detect.loading.stored_size import in_stored_pixels
 
     folder = None if model is None else Path(model).absolute()
     results = []
@@ -60,7 +60,7 @@ def _changed_at(folder: Path | None) -> int:
 
 
 def _images(source: object, pages: Iterable[int] | None) -> "Iterator[tuple[PageImage, str]]":
-    from detect.page.loading import NamedBytes, Source, open_pages
+    from detect.loading.pages import NamedBytes, Source, open_pages
 
     file: Source
     if isinstance(source, str | os.PathLike):
@@ -83,9 +83,9 @@ def _in_memory(source: object) -> "PageImage":
     import numpy as np
     from PIL.Image import Image
 
-    from detect.page.grey import grey_of_array
-    from detect.page.loading import PageImage, with_square_pixels
-    from detect.page.loading_images import decode_opened
+    from detect.loading.grey import grey_of_array
+    from detect.loading.images import decode_opened
+    from detect.loading.pages import PageImage, with_square_pixels
 
     if isinstance(source, np.ndarray):
         return PageImage(grey_of_array(source, "the array"))

@@ -8,13 +8,13 @@ import numpy as np
 
 from detect.cascade.model import MANIFEST, load_model
 from detect.errors import InputError, UsageError
-from detect.page.loading import PageImage
+from detect.loading.pages import PageImage
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.reading.result import Page
 
 if TYPE_CHECKING:
-    from detect.reading.paper import PaperReader
+    from detect.paper.reader import PaperReader
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def load_recogniser(
     min_neighbours: int | None = None,
 ) -> Recogniser:
     if model is not None and not (model / MANIFEST).exists():
-        from detect.reading.paper import PaperReader, is_opencv_folder
+        from detect.paper.reader import PaperReader, is_opencv_folder
 
         if is_opencv_folder(model):
             if vowels:

@@ -29,8 +29,8 @@ from detect.reading.lines import LineReader
 from haartrain.measure.forms import position_table
 from haartrain.measure.scores import Score
 from haartrain.measure.tables import Table, percent
-from haartrain.samples.fonts import Font, load_fonts
-from haartrain.samples.rotation import box_muller
+from haartrain.render.fonts import Font, load_fonts
+from haartrain.render.rotation import box_muller
 
 PARTS = ("pages", "tokens", "vowels")
 SIZES = (25, 35, 50, 70, 100)

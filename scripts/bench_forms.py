@@ -25,7 +25,7 @@ from detect.script.glyphset import load_glyphset
 from haartrain import cli
 from haartrain.forms.sheet import plan_sheets
 from haartrain.measure.text import character_errors
-from haartrain.samples.truth import load_lines
+from haartrain.truth.lines import load_lines
 
 RESOLUTIONS = (150, 200, 300, 300, 600, 200)
 TRAINING_SHEETS, HELD_OUT_SHEETS = 25, 6  # 4,000 and 960 digits

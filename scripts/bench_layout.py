@@ -19,8 +19,8 @@ from common import benchmark_parser, scorer
 from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.errors import exit_status
+from detect.loading.pages import PageImage, load_page
 from detect.page.layout import find_lines
-from detect.page.loading import PageImage, load_page
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.reading.result import Box

@@ -12,7 +12,7 @@ from common import HELD_OUT_EVERY, benchmark_parser, find_font
 
 from detect.errors import exit_status
 from detect.files import read_text
-from detect.page.loading import PageImage, load_page
+from detect.loading.pages import PageImage, load_page
 from detect.recogniser import load_recogniser
 from detect.script.glyphset import GlyphSet, load_glyphset
 from detect.workers import one_thread

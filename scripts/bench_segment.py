@@ -17,7 +17,7 @@ from sorani_grid import SEEN_FONTS, UNSEEN_FONTS, WORDS, grid
 from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.errors import exit_status
-from detect.page.loading import PageImage
+from detect.loading.pages import PageImage
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.script.glyphset import load_glyphset

@@ -38,7 +38,8 @@ def reading(data: Path, scratch: Path) -> None:
     print(f"One page                  {ours}; Tesseract {theirs}; {theirs.wall / ours.wall:.1f}x")
     ours, theirs = detect(*pages, "--jobs", 1), tesseract(pages, scratch)
     print(
-        f"{len(pages)} pages, one core        {ours}; Tesseract {theirs}; {theirs.wall / ours.wall:.1f}x"
+        f"{len(pages)} pages, one core        {ours}; Tesseract {theirs};"
+        f" {theirs.wall / ours.wall:.1f}x"
     )
     both = detect(*pages, "--jobs", 2)
     print(f"{len(pages)} pages, two cores       {both}; {ours.wall / both.wall:.2f}x one core")

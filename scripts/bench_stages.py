@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,18 +14,18 @@ from common import benchmark_parser
 from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.cascade.opencv import write_cascade
+from detect.loading.pages import load_page
 from detect.page.layout import find_lines
-from detect.page.loading import load_page
-from detect.page.strip import HEIGHT, WINDOW, cut_strip
-from detect.page.strip_geometry import measure_line
 from detect.reading import lines, pages
 from detect.reading.lines import LineReader
+from detect.strips.geometry import measure_line
+from detect.strips.strip import HEIGHT, WINDOW, cut_strip
 from detect.workers import one_thread
 from haartrain.opencv.export import to_opencv
 
 
 def stages(reader: LineReader, scans: list[Path]) -> None:
-    spent: dict[str, float] = Counter()
+    spent: dict[str, float] = defaultdict(float)
 
     def timed(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
         def wrapper(*arguments: Any) -> Any:
@@ -76,7 +76,7 @@ def beside_opencv(reader: LineReader, strips: list[Grey]) -> None:
         path = Path(scratch, "cascade.xml")
         for form in [*reader.lexicon.forms, "space"]:
             write_cascade(path, to_opencv(model.cascades[form], model.pool))
-            classifier = cv2.CascadeClassifier(str(path))  # type: ignore[attr-defined]
+            classifier = cv2.CascadeClassifier(str(path))
             start = time.perf_counter()
             for strip in strips:
                 classifier.detectMultiScale(strip, 2, 0, maxSize=(WINDOW, HEIGHT))

@@ -11,7 +11,6 @@ import resource
 import shutil
 import sys
 import time
-from functools import cache
 from pathlib import Path
 
 from joblib import Parallel, delayed
@@ -25,10 +24,10 @@ from detect.workers import workers
 from haartrain.boosting.characters import count_language
 from haartrain.boosting.plans import PLANS
 from haartrain.boosting.training import Course, train
-from haartrain.samples.fonts import Font, load_fonts
+from haartrain.render.fonts import load_fonts
 from haartrain.samples.printed import PrintedLine, printed_line
 from haartrain.samples.rendered import FontSource
-from haartrain.samples.truth import load_lines
+from haartrain.truth.lines import load_lines
 
 SHARES = {"ara": 0.22, "vowelled": 0.08, "fas": 0.09, "ckb": 0.19, "real": 0.42}
 _SEED_LINES = 350  # of each book, for the second small model
@@ -47,16 +46,11 @@ def _book(folder: Path) -> list[PrintedLine]:
     return [printed_line(line, glyphset) for line in load_lines([folder], glyphset)]
 
 
-@cache
-def _font(path: Path) -> Font:
-    return load_fonts([path])[0]
-
-
 def _language(data: Path, code: str, real: bool) -> tuple[Language, list[tuple[FontSource, float]]]:
     glyphset = load_glyphset(code)
     texts = corpus(data, glyphset)
-    fonts = list(map(_font, font_paths(data, code)))
-    latin = list(map(_font, latin_font_paths(data)))
+    fonts = load_fonts(font_paths(data, code))
+    latin = load_fonts(latin_font_paths(data))
     sources = [(FontSource(fonts, glyphset, texts, latin), SHARES[code])]
     if code == "ara":
         vowelled = vowelled_corpus(data, glyphset)

@@ -11,14 +11,14 @@ from types import ModuleType
 
 from detect.errors import InputError
 from detect.files import read_text
-from detect.page.loading import PageImage
+from detect.loading.pages import PageImage
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.script.glyphset import GlyphSet
 from haartrain.measure.scores import Score, score_reading
-from haartrain.samples.fonts import Font, load_fonts
-from haartrain.samples.sheets import Sheet, break_lines, stack
-from haartrain.samples.typeset import Style, set_line, settable_words
+from haartrain.render.fonts import Font, load_fonts
+from haartrain.render.sheets import Sheet, break_lines, stack
+from haartrain.render.typeset import Style, set_line, settable_words
 
 HELD_OUT_EVERY = 20  # training leaves out the lines of a corpus whose index is a multiple
 SYSTEM_FONTS = Path("/usr/share/fonts")

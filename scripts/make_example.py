@@ -7,9 +7,9 @@ from pathlib import Path
 import fontpkg_amiri
 
 from detect.script.glyphset import load_glyphset
-from haartrain.samples.fonts import load_fonts
-from haartrain.samples.sheets import break_lines, stack
-from haartrain.samples.typeset import Style, set_line
+from haartrain.render.fonts import load_fonts
+from haartrain.render.sheets import break_lines, stack
+from haartrain.render.typeset import Style, set_line
 
 PARAGRAPHS = (
     "قراءة الكتب المطبوعة",

@@ -16,7 +16,10 @@ _EXTRA_FACES = re.compile(
 _NEAR_DUPLICATES = re.compile(
     "UKIJ(TuzG|TuzK|TuzB|_Mac|CJK|Qara|TuT)|Lateef-(Medium|Semi)|SansCondensed"
 )
-_LATIN_FACES = ["LiberationSerif-Regular", "LiberationSerif-Bold", "LiberationSerif-Italic", "LiberationSans-Regular", "LiberationSans-Bold", "DejaVuSans", "DejaVuSerif", "FreeSerif", "FreeSans", "NotoSans-Regular", "NotoSans-Bold", "NotoSerif-Regular", "NotoSerif-Italic"]
+_LATIN_FACES = re.compile(
+    r"(LiberationSerif-(Regular|Bold|Italic)|LiberationSans-(Regular|Bold)|DejaVuSans|DejaVuSerif"
+    r"|FreeSerif|FreeSans|NotoSans-(Regular|Bold)|NotoSerif-(Regular|Italic))\.ttf"
+)
 # Faces with the stacked ligatures of metal type are few, so they are set more often.
 _LIGATURE_FACES = re.compile("Amiri|PakType|Qurn|KacstNaskh")
 
@@ -43,8 +46,7 @@ def font_paths(data: Path, language: str) -> list[Path]:
 
 
 def latin_font_paths(data: Path) -> list[Path]:
-    files = _font_files(data)
-    return [files[f"{name}.ttf"] for name in _LATIN_FACES if f"{name}.ttf" in files]
+    return [path for name, path in _font_files(data).items() if _LATIN_FACES.fullmatch(name)]
 
 
 def corpus(data: Path, glyphset: GlyphSet, suffix: str = "") -> list[str]:

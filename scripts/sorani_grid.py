@@ -8,7 +8,7 @@ from typing import NamedTuple
 from common import find_font, held_out_lines, set_page, words_of
 
 from detect.script.glyphset import load_glyphset
-from haartrain.samples.sheets import Sheet
+from haartrain.render.sheets import Sheet
 
 UNSEEN_FONTS = (
     "IBMPlexSansArabic-Regular",

@@ -10,8 +10,8 @@ import pytest
 from detect.cascade.model import load_model
 from detect.reading.lines import LineReader
 from detect.script.glyphset import load_glyphset
-from haartrain.samples.fonts import load_fonts
-from haartrain.samples.typeset import Style, set_line, settable_words
+from haartrain.render.fonts import load_fonts
+from haartrain.render.typeset import Style, set_line, settable_words
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "data"

@@ -17,7 +17,10 @@ from detect.script.glyphset import load_glyphset
 from haartrain.annotate.app import create_app
 from haartrain.annotate.server import listen
 from haartrain.annotate.workspace import Workspace
-from haartrain.samples.annotation import (
+from haartrain.render.fonts import load_fonts
+from haartrain.render.sheets import stack
+from haartrain.render.typeset import Style, set_line
+from haartrain.truth.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,
@@ -25,9 +28,6 @@ from haartrain.samples.annotation import (
     read_annotation,
     write_annotation,
 )
-from haartrain.samples.fonts import load_fonts
-from haartrain.samples.sheets import stack
-from haartrain.samples.typeset import Style, set_line
 
 ARABIC = load_glyphset("ara")
 EXAMPLE = (ROOT / "annotations" / "example.gt.txt").read_text("utf-8").splitlines()

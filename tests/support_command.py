@@ -12,8 +12,8 @@ from support_cluster import wait_for
 from support_output import encoded
 
 from detect.script.glyphset import load_glyphset
-from haartrain.samples.fonts import load_fonts
-from haartrain.samples.typeset import Style, set_line
+from haartrain.render.fonts import load_fonts
+from haartrain.render.typeset import Style, set_line
 
 TEXTS = ["كان في المدينة رجل", "ثم خرج من بيته", "وقال لهم هذا الكتاب", "على باب المدرسة"]
 

@@ -9,9 +9,9 @@ from support import NASKH, ROOT
 
 from detect.page.layout import find_lines
 from detect.script.glyphset import load_glyphset
-from haartrain.samples.fonts import load_fonts
-from haartrain.samples.sheets import break_lines
-from haartrain.samples.typeset import Style, set_line, settable_words
+from haartrain.render.fonts import load_fonts
+from haartrain.render.sheets import break_lines
+from haartrain.render.typeset import Style, set_line, settable_words
 
 GLYPHSET = load_glyphset("ara")
 WORDS = (ROOT / "annotations" / "example.gt.txt").read_text("utf-8").split()

@@ -7,9 +7,9 @@ from support import AMIRI, NASKH
 from detect.reading.result import Box, Glyph, Line, Word
 from detect.script.glyphset import SPACE, load_glyphset, split_form
 from detect.script.joining import spell
-from haartrain.samples.fonts import load_fonts
-from haartrain.samples.sheets import stack
-from haartrain.samples.typeset import Style, set_line
+from haartrain.render.fonts import load_fonts
+from haartrain.render.sheets import stack
+from haartrain.render.typeset import Style, set_line
 
 ARA = load_glyphset("ara")
 TEXTS = (

@@ -8,9 +8,9 @@ import subprocess
 import pypdfium2 as pdfium
 from PIL import Image
 
+from detect.loading.pages import NamedBytes, open_pages
 from detect.output.formats import load_format
 from detect.output.sheet import Sheet
-from detect.page.loading import NamedBytes, open_pages
 from detect.reading.result import Block, Box, Glyph, Line, Page, Word, enclosing
 from detect.script.bidi import scan_order
 

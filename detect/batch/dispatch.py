@@ -6,7 +6,7 @@ from collections.abc import Generator
 
 from detect.batch.options import Options
 from detect.batch.task import Outcome, PageWorker, failed
-from detect.page.sources import Source
+from detect.loading.sources import Source
 from detect.recogniser import Recogniser, load_recogniser
 
 Pages = list[tuple[Source, int]]

@@ -11,9 +11,9 @@ from pathlib import Path
 from detect.batch.options import Options
 from detect.errors import InputError, UsageError
 from detect.files import read_bytes
+from detect.loading.pages import page_count
+from detect.loading.sources import IMAGE_SUFFIXES, NamedBytes, Source
 from detect.output.formats import OVERLAY_SUFFIX
-from detect.page.loading import page_count
-from detect.page.sources import IMAGE_SUFFIXES, NamedBytes, Source
 
 
 @dataclass(frozen=True)

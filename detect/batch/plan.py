@@ -12,8 +12,8 @@ from pathlib import Path
 from detect.batch.inputs import Input
 from detect.batch.options import Options
 from detect.errors import UsageError
+from detect.loading.sources import Source
 from detect.output.formats import OVERLAY_SUFFIX, SUFFIXES
-from detect.page.sources import Source
 
 _LONGEST_STEM = 230  # bytes; most file systems allow 255 with the suffixes
 

@@ -14,7 +14,7 @@ from detect.batch.options import Options
 from detect.batch.task import Outcome, PageWorker
 from detect.errors import InputError
 from detect.files import read_bytes
-from detect.page.sources import NamedBytes, Source
+from detect.loading.sources import NamedBytes, Source
 from detect.recogniser import Recogniser
 from detect.workers import workers
 

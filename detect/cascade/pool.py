@@ -14,7 +14,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.cascade.haar import Feature, Rect
 from detect.kernels import kernel
-from detect.page.strip import HEIGHT, PAPER, WINDOW
+from detect.strips.strip import HEIGHT, PAPER, WINDOW
 
 BINS = 32
 REACH = 20  # the largest offset

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.markup import DECLARATION, element, language_tag, start_tag, text_element
 from detect.output.sheet import Sheet
-from detect.page.sources import Source
 from detect.reading.result import Box, Line
 from detect.version import __version__
 

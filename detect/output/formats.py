@@ -8,7 +8,7 @@ import importlib
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, BinaryIO, Protocol, cast
 
-from detect.page.sources import Source
+from detect.loading.sources import Source
 
 if TYPE_CHECKING:
     from detect.output.sheet import Sheet

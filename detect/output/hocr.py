@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.markup import (
     DECLARATION,
@@ -14,7 +15,6 @@ from detect.output.markup import (
     text_element,
 )
 from detect.output.sheet import Sheet
-from detect.page.sources import Source
 from detect.reading.result import Box, Line
 
 _CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrp_lang ocrp_dir ocrp_wconf"

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterable
 from typing import Any, BinaryIO
 
+from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.markup import SOFTWARE, printable
 from detect.output.sheet import Sheet
-from detect.page.sources import Source
 from detect.reading.result import Glyph, Line, Word
 
 FORMAT = "haartrain-reading"

@@ -5,10 +5,10 @@ import os
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.markup import DECLARATION, SOFTWARE, element, escape, start_tag, text_element
 from detect.output.sheet import Sheet
-from detect.page.sources import Source
 from detect.reading.result import Block, Box, Line, Word
 
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"

@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from detect.loading.images import ImageFile
+from detect.loading.sources import Source
 from detect.output.pdf_file import PdfPage, write_pdf
 from detect.output.pdf_picture import picture_of
 from detect.output.pdf_text import text_layer
 from detect.output.sheet import Sheet
-from detect.page.loading_images import ImageFile
-from detect.page.sources import Source
 
 _ASSUMED_DPI = 300
 _LONGEST_SIDE = 14_400  # points; the format's limit

@@ -9,8 +9,8 @@ from typing import Any, BinaryIO
 import pikepdf
 
 from detect.errors import InputError
+from detect.loading.sources import Source, open_source
 from detect.output.pdf_file import PdfPage, write_pdf
-from detect.page.sources import Source, open_source
 
 _INVISIBLE = 3
 _SHOWING = {"Tj", "TJ", "'", '"'}

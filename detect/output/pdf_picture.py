@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from PIL import Image, ImageOps
 
+from detect.loading.grey import orientation
+from detect.loading.images import ImageFile
 from detect.output.sheet import Sheet
-from detect.page.grey import orientation
-from detect.page.loading_images import ImageFile
 
 _SPACES = {"1": "/DeviceGray", "L": "/DeviceGray", "RGB": "/DeviceRGB"}
 _FILTERS = {"JPEG": "/DCTDecode", "JPEG2000": "/JPXDecode"}

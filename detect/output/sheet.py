@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from detect.arrays import Grey
-from detect.page.loading import PageFile, PageImage
+from detect.loading.pages import PageFile, PageImage
+from detect.loading.stored_size import in_stored_pixels
 from detect.reading.result import Page
-from detect.reading.stretch import in_stored_pixels
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.sheet import Sheet
-from detect.page.sources import Source
 from detect.reading.result import Box
 
 _HEAD = "level page_num block_num par_num line_num word_num left top width height conf text\n"

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.sheet import Sheet
-from detect.page.sources import Source
 
 
 def render(sheet: Sheet) -> str:

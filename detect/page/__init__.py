@@ -1,1 +1,1 @@
-"""From a file to pages, from a page to lines, and from a line to a strip. Internal."""
+"""From a page to images of its lines, in reading order. Internal."""

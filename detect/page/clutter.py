@@ -20,7 +20,9 @@ def clear_clutter(darkness: Grey, ink: Array, pieces: Pieces, size: float) -> bo
     found = False
     wide, tall = pieces.width > _LEVEL_RUN * size, pieces.height > 2.3 * size
     slim = pieces.height > 7 * pieces.width
-    for index in np.flatnonzero(wide | (tall & slim) | (pieces.height > _UPRIGHT_RUN * size)):
+    for index in np.flatnonzero(
+        wide | (tall & slim) | (pieces.height > _UPRIGHT_RUN * size)
+    ).tolist():
         mask = pieces.mask(index)
         if _is_picture(mask, size):
             clutter = np.zeros_like(mask)
@@ -45,7 +47,7 @@ def clear_halftones(darkness: Grey, size: float) -> None:
         return
     areas = Pieces.of(screened)
     # Pictures are oblong, but the box round a screened border would take the page with it.
-    for index in np.flatnonzero(areas.area > 0.55 * areas.width * areas.height):
+    for index in np.flatnonzero(areas.area > 0.55 * areas.width * areas.height).tolist():
         screened[areas.window(index)] = 255
     screened = cv2.dilate(screened, box_kernel(3, 3))
     full = cv2.resize(screened, None, fx=step, fy=step, interpolation=cv2.INTER_NEAREST)

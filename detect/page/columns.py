@@ -56,7 +56,7 @@ def _gutter_spans(bands: list[list[Segment]], size: float) -> list[tuple[int, in
             starts[index + 1, int(segment.left / cell)] += segment.width
     to_left = starts.cumsum(0).cumsum(1)
     spans: dict[tuple[int, int], float] = {}
-    for x in np.flatnonzero(starts.any(0)[1:]):
+    for x in np.flatnonzero(starts[:, 1:].any(0)):
         for start, end in runs(~covered[:, x]).tolist():
             left = to_left[end, x] - to_left[start, x]
             lesser = min(left, to_left[end, -1] - to_left[start, -1] - left)

@@ -37,7 +37,8 @@ def assemble(
         scanned.append(text[0])
         owners.append(index)
     forms = _forms_as_spelled(readings, separators, glyphset)
-    glyphs, starts = [], [0]
+    glyphs: list[Glyph] = []
+    starts = [0]
     chances = confidences.tolist()
     for place, character in logical_order("".join(scanned), glyphset.right_to_left):
         index = owners[place]

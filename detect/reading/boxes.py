@@ -4,8 +4,8 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.kernels import kernel
-from detect.page.strip import BASELINE, HEIGHT, Strip
 from detect.reading.result import Box
+from detect.strips.strip import BASELINE, HEIGHT, Strip
 
 _INK = 150
 _GROWTH = 6

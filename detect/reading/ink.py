@@ -6,7 +6,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.cascade.cascade import UNIT
 from detect.kernels import kernel
-from detect.page.strip import BASELINE, PAPER
+from detect.strips.strip import BASELINE, PAPER
 
 _SURE_SPACE = 20  # this many blank columns are a space, whatever its cascade says
 _LEEWAY = 1.5  # a glyph may be this much wider than usual, on each side

@@ -12,9 +12,6 @@ from detect.cascade.cascade import UNIT, Cascade
 from detect.cascade.model import Model
 from detect.cascade.pool import Channels
 from detect.cascade.scanner import Scanner
-from detect.page.strip import STRETCHES, Strip, cut_strip
-from detect.page.strip_geometry import LineInk, measure_line
-from detect.page.strip_guesses import alike, first_guess, is_short, other_guesses, page_unit
 from detect.reading.assembly import assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
@@ -25,6 +22,9 @@ from detect.reading.merge import WORD_SPACE, BestPath, merge
 from detect.reading.result import Line
 from detect.reading.vowels import VowelReader
 from detect.script.glyphset import SPACE
+from detect.strips.geometry import LineInk, measure_line
+from detect.strips.guesses import alike, first_guess, is_short, other_guesses, page_unit
+from detect.strips.strip import STRETCHES, Strip, cut_strip
 
 # Mean confidences. Short lines are cheap to try again; on a page, the scale is seldom at fault.
 _SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, _LOST = 0.95, 0.93, 0.8, 0.6

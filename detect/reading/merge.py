@@ -129,7 +129,7 @@ def _search(
 ) -> int:
     best, entered, edges, values = lattice
     contexts = np.zeros(len(best), np.int64)
-    best[0], contexts[0] = 0.0, follow(grams, np.int64(0), separators[WORD_SPACE])[1]
+    best[0], contexts[0] = 0.0, follow(grams, contexts[0], separators[WORD_SPACE])[1]
     ending[0] = -weights.skipped_ink * skipped_ink(ink[0], 0.0, 1e6)
     tops = np.full(len(xs) + 1, -np.inf)  # by candidate + 1, like `leader`
     tops[0] = 0.0

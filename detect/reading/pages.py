@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from detect.arrays import Grey
+from detect.loading.pages import PageImage
 from detect.page.ink import is_light_on_dark
 from detect.page.layout import lines_of
 from detect.page.line_image import LineImage
-from detect.page.loading import PageImage
 from detect.page.survey import Survey, survey_page
 from detect.reading.lines import LineReader
 from detect.reading.result import Block, Glyph, Line, Page, Word, enclosing

@@ -65,7 +65,7 @@ class VowelReader:
         return next(iter(beam.values()))[1]
 
     def _choices(self, text: str, odds: Array, shown: float) -> list[tuple[float, str, Marks]]:
-        """The likelier ways to vowel a glyph: their evidence, their spelling, and what is printed."""
+        """The likelier ways to vowel a glyph: their evidence and spelling, and what is printed."""
         likely = [0, *(1 + np.argsort(-(self._members[1:] @ odds))[: _OPTIONS - 1])]
         printed, unprinted = odds + math.log(shown), math.log(1 - shown)
         evidence = np.logaddexp(printed, unprinted)

@@ -23,7 +23,7 @@ from haartrain.annotate.store import revision
 from haartrain.annotate.teaching import Teacher
 from haartrain.annotate.workspace import Conflict, Workspace
 from haartrain.forms import review
-from haartrain.samples.annotation import AnnotatedLine, line_to_json
+from haartrain.truth.annotation import AnnotatedLine, line_to_json
 
 Json = dict[str, Any]
 _DOUBTFUL_LINES = 30

@@ -13,9 +13,9 @@ import numpy as np
 
 from detect.arrays import Grey
 from detect.errors import InputError
-from detect.page.loading import IMAGE_SUFFIXES, load_page, page_count
-from haartrain.samples.annotation import annotation_path
-from haartrain.samples.truth_pages import TEXT_SUFFIX
+from detect.loading.pages import IMAGE_SUFFIXES, load_page, page_count
+from haartrain.truth.annotation import annotation_path
+from haartrain.truth.pages import TEXT_SUFFIX
 
 _MANY_PAGED = (".pdf", ".tif", ".tiff")
 _PAGES_IN_MEMORY = 6

@@ -10,7 +10,7 @@ from detect.reading.result import Box, enclosing
 from detect.script.bidi import mirror
 from detect.script.glyphset import HALF_SPACE, KASHIDA, SPACE, GlyphSet, split_form
 from detect.script.joining import UNKNOWN, spell
-from haartrain.samples.annotation import GlyphBox
+from haartrain.truth.annotation import GlyphBox
 
 Boxes = tuple[GlyphBox, ...]
 _STAND_IN = "\ue000"

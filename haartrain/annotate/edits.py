@@ -7,7 +7,7 @@ from detect.errors import InputError
 from detect.reading.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.annotate.boxes import Boxes, Spelling
-from haartrain.samples.annotation import AnnotatedLine, GlyphBox
+from haartrain.truth.annotation import AnnotatedLine, GlyphBox
 
 _LONGEST_TEXT = 2000
 

@@ -15,8 +15,8 @@ from haartrain.annotate.edits import boxes_of, shown_text
 from haartrain.annotate.store import PerPage, Store
 from haartrain.annotate.transcriptions import find_transcription
 from haartrain.annotate.workspace import is_open
-from haartrain.samples.annotation import Annotation
-from haartrain.samples.line_crop import crop_line
+from haartrain.truth.annotation import Annotation
+from haartrain.truth.line_crop import crop_line
 
 _THUMBNAIL = 12
 _SAMPLE = np.dtype([("line", "i4"), ("glyph", "i4"), ("confidence", "f4"), ("confirmed", "?")])

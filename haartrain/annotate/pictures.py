@@ -13,7 +13,7 @@ from haartrain.annotate.book import BookPage
 from haartrain.annotate.edits import boxes_of
 from haartrain.annotate.overview import square_around
 from haartrain.annotate.workspace import Workspace
-from haartrain.samples.line_crop import crop_line
+from haartrain.truth.line_crop import crop_line
 
 _PAPER = 245
 _LEAST_CONTRAST = 90

@@ -1,6 +1,5 @@
 """What a model reads, as annotated lines that nobody has confirmed."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -8,27 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
-from detect.arrays import Array, Grey
+from detect.arrays import Grey
 from detect.cascade.model import MANIFEST, load_model
 from detect.files import data_folder, read_bytes
+from detect.loading.pages import PageImage
 from detect.page.ink import is_light_on_dark
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
-from detect.page.loading import PageImage
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.reading.result import Box, Line
 from detect.script.glyphset import OTHER
 from haartrain.annotate.book import digest, turned
 from haartrain.annotate.boxes import Spelling, right_to_left
-from haartrain.samples.annotation import MOST_SKEW, AnnotatedLine, GlyphBox, WordBox
-from haartrain.samples.line_crop import axes, crop_line
+from haartrain.truth.annotation import AnnotatedLine, GlyphBox, WordBox
+from haartrain.truth.found_lines import found_lines, is_one_line, line_at, whole_box
+from haartrain.truth.line_crop import crop_line
 
 _SURELY_UPRIGHT = 0.8  # the mean confidence of a page's glyphs
 _SCRAP, _SCRAP_ASPECT = 0.5, 6  # what is less sure than this, and shorter, is a stain
-_LEVEL_ENOUGH = 0.15  # a line may rise by this much of its height and keep an upright box
-_LINE_IMAGE_ASPECT = 6
-_LINE_IMAGE_HEIGHT = 250
 
 
 class Reader:
@@ -42,7 +39,7 @@ class Reader:
 
     def read_page(self, pixels: Grey) -> tuple[list[AnnotatedLine], int]:
         """The lines, and how far the page was turned to read them."""
-        if _is_one_line(pixels):
+        if is_one_line(pixels):
             return self.read_again(pixels, find_unread(pixels)), 0
         lines = self._read_upright(pixels)
         confidences = [glyph.confidence or 0 for line in lines for glyph in line.proposed]
@@ -79,13 +76,13 @@ class Reader:
             GlyphBox(
                 g.form if g.position == OTHER else f"{g.form}.{g.position}",
                 g.text,
-                _whole(box),
+                whole_box(box),
                 _rounded(g.confidence),
             )
             for g, box in zip(reading.glyphs, place([g.box for g in reading.glyphs]), strict=True)
         ]
         words = tuple(
-            WordBox(word.text, _whole(box), _rounded(word.confidence))
+            WordBox(word.text, whole_box(box), _rounded(word.confidence))
             for word, box in zip(reading.words, place([w.box for w in reading.words]), strict=True)
         )
         proposed = Spelling(reading.text, self.glyphset).fit(right_to_left(glyphs))
@@ -97,53 +94,22 @@ class Reader:
 
 def find_unread(pixels: Grey) -> list[AnnotatedLine]:
     """The page's lines, with no text."""
-    if _is_one_line(pixels):
+    if is_one_line(pixels):
         return [AnnotatedLine(Box(0, 0, pixels.shape[1], pixels.shape[0]), "", confirmed=False)]
     return list(map(line_at, chain(*find_lines(pixels))))
 
 
 def line_images(pixels: Grey, lines: Sequence[AnnotatedLine]) -> list[LineImage]:
-    """Where a line is still as the layout found it, take the layout's image of it.
-
-    That follows a curved line and leaves out its neighbours' ink, which a box cannot. It has
-    pixels of its own, so a line with checked glyph boxes is cropped instead.
-    """
-    wanted = {(line.box, line.skew) for line in lines if line.words and not line.glyphs}
-    found = {}
-    for image in chain(*find_lines(pixels)) if wanted and not _is_one_line(pixels) else ():
-        line = line_at(image)
-        if (line.box, line.skew) in wanted:
-            found[line.box] = image
-    return [found.get(line.box) or crop_line(pixels, line.box, line.skew) for line in lines]
-
-
-def line_at(image: LineImage) -> AnnotatedLine:
-    """An empty line that covers the image's place on the page."""
-    points = np.vstack([image.top_edge, image.top_edge + image.down * len(image.pixels)])
-    run, rise = image.top_edge[-1] - image.top_edge[0]
-    skew = round(math.degrees(math.atan2(rise, run)), 2)
-    if abs(rise) < _LEVEL_ENOUGH * np.ptp(points[:, 1]) or abs(skew) > MOST_SKEW:
-        skew = 0.0
-    frame = np.array(axes(skew))
-    levelled = points @ frame.T
-    size = np.ptp(levelled, axis=0)
-    middle = (levelled.min(0) + size / 2) @ frame
-    box = _whole(np.rint([*(middle - size / 2), *size]))
-    return AnnotatedLine(box, "", confirmed=False, skew=skew)
+    found = found_lines(pixels) if any(line.is_as_found for line in lines) else {}
+    return [
+        (line.is_as_found and found.get((line.box, line.skew)))
+        or crop_line(pixels, line.box, line.skew)
+        for line in lines
+    ]
 
 
 def _dark_on_light(pixels: Grey) -> Grey:
     return ~pixels if is_light_on_dark(pixels) else pixels
-
-
-def _is_one_line(pixels: Grey) -> bool:
-    height, width = pixels.shape
-    return height <= _LINE_IMAGE_HEIGHT and width >= _LINE_IMAGE_ASPECT * height
-
-
-def _whole(box: Sequence[int] | Array) -> Box:
-    x, y, width, height = map(int, box)
-    return Box(x, y, max(width, 1), max(height, 1))
 
 
 def _rounded(confidence: float) -> float:

@@ -17,9 +17,9 @@ from haartrain.annotate.overview import Overview
 from haartrain.annotate.readings import Reader, line_images
 from haartrain.annotate.transcriptions import find_transcription
 from haartrain.annotate.workspace import Workspace
-from haartrain.samples.line_crop import glyphs_in_crop
-from haartrain.samples.truth import TruthLine, cut_lines
-from haartrain.samples.truth_pages import warn
+from haartrain.truth.line_crop import glyphs_in_crop
+from haartrain.truth.lines import TruthLine, cut_lines
+from haartrain.truth.pages import warn
 
 _RECORD = "teaching.json"
 _VERSION = 1

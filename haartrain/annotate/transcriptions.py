@@ -13,12 +13,13 @@ from detect.reading.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.annotate.book import Book, BookPage, turned
 from haartrain.annotate.edits import Editor
-from haartrain.annotate.readings import Reader, find_unread, line_at
-from haartrain.samples.annotation import AnnotatedLine
-from haartrain.samples.line_crop import crop_line
-from haartrain.samples.truth import cut_lines, is_line_image
-from haartrain.samples.truth_pages import TruthPage, find_pages
-from haartrain.samples.truth_pairing import pair_lines
+from haartrain.annotate.readings import Reader, find_unread
+from haartrain.truth.annotation import AnnotatedLine
+from haartrain.truth.found_lines import line_at
+from haartrain.truth.line_crop import crop_line
+from haartrain.truth.lines import cut_lines, is_line_image
+from haartrain.truth.pages import TruthPage, find_pages
+from haartrain.truth.pairing import pair_lines
 
 _LEAST_LIKENESS = 0.5
 

@@ -6,7 +6,7 @@ import numpy as np
 from detect.arrays import Grey
 from detect.cascade.haar import Feature, Rect, centred, edge
 from detect.cascade.pool import BINS, HALF_EXTENT, Pool
-from detect.page.strip import BASELINE, HEIGHT
+from detect.strips.strip import BASELINE, HEIGHT
 
 _CELLS = (1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6, 8, 11)
 

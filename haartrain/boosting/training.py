@@ -158,8 +158,10 @@ def _inputs(course: Course, plan: Plan, seed: int) -> Iterator[bytes | str]:
     yield repr((__version__, plan, seed, course.lines_share))
     yield json.dumps([language.glyphset.table for language in course.languages.values()])
     for source, share in course.fonts:
-        yield from (repr(share), *source.texts, *(face.font.data for face in source.faces))
+        yield from (repr(share), *source.texts)
+        yield from (face.font.data for face in source.faces)
     for line in course.lines:
-        yield from (line.text, line.packed, line.places.x.tobytes() if line.places else b"")
+        yield line.text
+        yield line.packed + (line.places.x.tobytes() if line.places else b"")
     if course.lines and course.aligner:
         yield from (cascade.leaves.tobytes() for cascade in course.aligner.cascades.values())

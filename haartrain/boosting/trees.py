@@ -1,6 +1,6 @@
 """The tree learner: histograms of gradients over binned feature values, and their best splits."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def _pack(gradient: Array, hessian: Array) -> tuple[Array, float, float]:
 
 @kernel
 def _grow(
-    bins: Array, packed: Array, damping: float, features: Array, thresholds: Array, gains: Array
+    bins: Array, packed: Array, damping: Any, features: Array, thresholds: Array, gains: Array
 ) -> None:
     blocks, count, _ = bins.shape
     nodes = len(features)
@@ -99,7 +99,7 @@ def _fill(histogram: Array, bins: Array, packed: Array, rows: Array) -> None:
 
 
 @kernel
-def _best_split(histogram: Array, damping: float) -> tuple[float, int, int]:
+def _best_split(histogram: Array, damping: Any) -> tuple[float, int, int]:
     total = 0
     for threshold in range(BINS):
         total += histogram[threshold * BLOCK]
@@ -119,7 +119,7 @@ def _best_split(histogram: Array, damping: float) -> tuple[float, int, int]:
         histogram[i] -= histogram[i - BLOCK]
     # Positive floats order as their bits do, and an integer maximum vectorises.
     bits = scores.view(np.int32)
-    best = 0
+    best: Any = 0
     for i in range(BINS * BLOCK):
         best = max(best, (np.int64(bits[i]) << 16) | (BINS * BLOCK - 1 - i))
     at = BINS * BLOCK - 1 - (best & 0xFFFF)

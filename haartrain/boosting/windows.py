@@ -11,9 +11,9 @@ from detect.cascade.cascade import REJECTED, UNIT, Cascade, mark_cascade, vowel_
 from detect.cascade.pool import Pool
 from detect.cascade.scanner import Scanner
 from detect.kernels import kernel
-from detect.page.strip import HEIGHT, PAPER
 from detect.script.glyphset import NO_MARK, GlyphSet
 from detect.script.joining import UNKNOWN
+from detect.strips.strip import HEIGHT, PAPER
 from haartrain.boosting.spacing import Distances, measure_distances
 from haartrain.samples.examples import Batch, Placed
 

@@ -36,7 +36,7 @@ def _adapt(args: argparse.Namespace) -> int:
     from detect.reading.lines import LineReader
     from haartrain.boosting.adaptation import adapt
     from haartrain.progress import Progress
-    from haartrain.samples.truth import load_lines
+    from haartrain.truth.lines import load_lines
 
     model = load_model(args.model)
     reader = LineReader(model, args.lang)

@@ -47,8 +47,8 @@ def _align(args: argparse.Namespace) -> int:
     from detect.reading.lines import LineReader
     from haartrain.samples.aligned_files import AlignedFolder, boxes_by_cascades
     from haartrain.samples.alignment import Aligner
-    from haartrain.samples.truth import load_lines
     from haartrain.segment.pairing import pair_pieces
+    from haartrain.truth.lines import load_lines
 
     model = load_model(args.model)
     glyphset = options.glyphset_for(args.lang, model)

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if importlib.util.find_spec("flask") is None:
-        raise HaartrainError("annotate needs Flask: pip install 'haartrain[annotate]'")
+        raise HaartrainError("annotate needs Flask: install haartrain with its `annotate` extra")
     from haartrain.annotate.app import create_app
     from haartrain.annotate.server import listen
     from haartrain.annotate.workspace import Workspace

@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _print(args: argparse.Namespace, glyphset: GlyphSet) -> int:
     from haartrain.forms.printing import print_form
-    from haartrain.samples.fonts import load_fonts
+    from haartrain.render.fonts import load_fonts
 
     if args.out.suffix.lower() != ".pdf":
         raise UsageError(f"--out {args.out}: give the name of a .pdf file")

@@ -44,8 +44,8 @@ def _measure(args: argparse.Namespace) -> int:
     from haartrain.measure.cascades import feature_pictures
     from haartrain.measure.readings import Examiner
     from haartrain.measure.report import write_up
-    from haartrain.samples.truth import find_truth
-    from haartrain.samples.truth_pages import warn
+    from haartrain.truth.lines import find_truth
+    from haartrain.truth.pages import warn
 
     skipped: list[str] = []
 

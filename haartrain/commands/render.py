@@ -4,13 +4,9 @@ import argparse
 import itertools
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from detect.errors import InputError, UsageError
-
-if TYPE_CHECKING:
-    from detect.script.glyphset import GlyphSet
-    from haartrain.samples.fonts import Font
+from detect.errors import UsageError
 
 _COUNT = 10
 _SIZES = (10, 200)
@@ -57,14 +53,15 @@ def run(args: argparse.Namespace) -> int:
 
     from detect.files import make_folder, write_atomic
     from detect.script.glyphset import load_glyphset
-    from haartrain.samples.contact_sheet import ContactSheet
-    from haartrain.samples.glyph_images import FormImages, png
-    from haartrain.samples.rendering import PAGE_LINES, Renderer, Variation
-    from haartrain.samples.rotation import PAGE_SIGMA
+    from haartrain.render.contact_sheet import ContactSheet
+    from haartrain.render.fonts import load_fonts, usable_fonts
+    from haartrain.render.glyph_images import FormImages, png
+    from haartrain.render.renderer import PAGE_LINES, Renderer, Variation
+    from haartrain.render.rotation import PAGE_SIGMA
     from haartrain.samples.texts import training_text
 
     glyphset = load_glyphset(args.lang)
-    fonts = _usable_fonts(args.font, glyphset)
+    fonts = usable_fonts(load_fonts(args.font), glyphset)
     sigma = (_LINE_SIGMA if args.line else PAGE_SIGMA) if args.sigma is None else args.sigma
     variation = Variation((min(args.size), max(args.size)), sigma, args.mu, args.clean)
     paragraphs = training_text(args.text or [], glyphset, args.seed)
@@ -100,20 +97,3 @@ def _check(args: argparse.Namespace) -> None:
         raise UsageError(f"--sigma must be from 0 to {_MOST_ANGLE}, and --mu within ±{_MOST_ANGLE}")
     if args.seed < 0:
         raise UsageError(f"--seed must be 0 or more, not {args.seed}")
-
-
-def _usable_fonts(paths: list[Path], glyphset: "GlyphSet") -> "list[Font]":
-    from haartrain.samples.fonts import load_fonts
-    from haartrain.samples.rendering import sets_language
-
-    fonts = load_fonts(paths)
-    usable = [font for font in fonts if sets_language(font, glyphset)]
-    for font in fonts:
-        problem = f"{font.name}: lacks most {glyphset.name} letters, or does not join them"
-        if not usable:
-            raise InputError(problem)
-        if font not in usable:
-            print(f"{problem}; skipped", file=sys.stderr)
-        elif lacking := font.lacks(glyphset):
-            print(f"{font.name}: cannot set {' '.join(lacking)}", file=sys.stderr)
-    return usable

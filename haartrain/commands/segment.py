@@ -39,10 +39,10 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"{args.draw}: the drawing would replace the image")
 
     from detect.files import write_atomic
-    from detect.page.loading import load_page
+    from detect.loading.pages import load_page
     from detect.script.glyphset import load_glyphset
-    from haartrain.samples.fonts import load_fonts
-    from haartrain.samples.glyph_images import png
+    from haartrain.render.fonts import load_fonts
+    from haartrain.render.glyph_images import png
     from haartrain.segment.drawing import boxes, draw
     from haartrain.segment.neighbours import NeighbourReader
     from haartrain.segment.page import segment_page

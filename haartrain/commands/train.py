@@ -79,15 +79,15 @@ def _course(args: argparse.Namespace) -> "Course":
     from detect.reading.lines import LineReader
     from haartrain.boosting.characters import count_language
     from haartrain.boosting.training import Course
-    from haartrain.samples.fonts import load_fonts
+    from haartrain.render.fonts import load_fonts, usable_fonts
     from haartrain.samples.printed import printed_line
-    from haartrain.samples.rendered import FontSource, usable_source
+    from haartrain.samples.rendered import FontSource
     from haartrain.samples.texts import training_text
-    from haartrain.samples.truth import load_lines
+    from haartrain.truth.lines import load_lines
 
     base = load_model(args.model)
     glyphset = options.glyphset_for(args.lang, base)
-    fonts = load_fonts(args.font)
+    fonts = usable_fonts(load_fonts(args.font), glyphset)
     code = glyphset.language
     lines = []
     if args.lines:
@@ -96,7 +96,7 @@ def _course(args: argparse.Namespace) -> "Course":
         if not lines:
             raise InputError(f"{args.lines[0]}: holds no usable transcribed line")
     texts = training_text(args.text, glyphset, args.seed) if fonts or args.text else []
-    sources = [(usable_source(FontSource(fonts, glyphset, texts)), 1.0)] if fonts else []
+    sources = [(FontSource(fonts, glyphset, texts), 1.0)] if fonts else []
     if code in base.languages and not args.text:
         language = dataclasses.replace(base.languages[code], glyphset=glyphset)
     else:
@@ -110,7 +110,7 @@ def _train_paper(args: argparse.Namespace) -> int:
             raise UsageError(f"--{flag} does not go with --recipe paper")
     from detect.script.glyphset import load_glyphset
     from haartrain.opencv.recipe import train_paper_recipe
-    from haartrain.samples.fonts import load_fonts
+    from haartrain.render.fonts import load_fonts
     from haartrain.samples.texts import training_text
 
     glyphset, fonts = load_glyphset(args.lang), load_fonts(args.font)

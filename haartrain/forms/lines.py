@@ -23,9 +23,9 @@ from haartrain.forms.characters import (
 )
 from haartrain.forms.database import read_database
 from haartrain.forms.signs import SIDE
-from haartrain.samples.annotation import GlyphBox
-from haartrain.samples.truth import TruthLine
-from haartrain.samples.truth_pages import Report, warn
+from haartrain.truth.annotation import GlyphBox
+from haartrain.truth.lines import TruthLine
+from haartrain.truth.pages import Report, warn
 
 _PER_LINE = 20
 _WORD_LENGTHS = (3, 7)

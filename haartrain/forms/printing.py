@@ -12,8 +12,8 @@ from detect.script.glyphset import GlyphSet
 from haartrain.forms import sheet as layout
 from haartrain.forms.characters import Character, alphabet, field_text
 from haartrain.forms.sheet import Area, Field, Sheet
-from haartrain.samples.fonts import FONT_SUFFIXES, Font, load_fonts
-from haartrain.samples.typeset import SetLine, Style, set_line
+from haartrain.render.fonts import FONT_SUFFIXES, Font, load_fonts
+from haartrain.render.typeset import SetLine, Style, set_line
 
 _DPI = 600
 _MM = _DPI / layout.INCH

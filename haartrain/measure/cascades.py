@@ -11,15 +11,15 @@ from detect.arrays import Array, Grey
 from detect.cascade.haar import Feature
 from detect.cascade.model import Model
 from detect.cascade.pool import BINS
-from detect.page.strip import WINDOW, cut_strip
-from detect.page.strip_geometry import measure_line
 from detect.reading.lines import LineReader
 from detect.reading.result import Box
+from detect.strips.geometry import measure_line
+from detect.strips.strip import WINDOW, cut_strip
 from haartrain.measure.forms import Tally
 from haartrain.measure.matching import Placed, tally_boxes
+from haartrain.render.glyph_images import png
 from haartrain.samples.alignment import Aligner
-from haartrain.samples.glyph_images import png
-from haartrain.samples.truth import TruthLine
+from haartrain.truth.lines import TruthLine
 
 _HIT_WIDTH = 2  # with the slack of matching, a hit may be three strip pixels off centre
 _PICTURED_FORMS = 12

@@ -12,19 +12,19 @@ from tqdm import tqdm
 
 from detect.arrays import Grey
 from detect.errors import InputError
+from detect.loading.pages import PageImage
 from detect.page.layout import find_lines
-from detect.page.loading import PageImage
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.reading.result import Line
 from detect.workers import job_count, workers
 from haartrain.measure.cascades import tally_alone
 from haartrain.measure.scores import Score, score_reading
+from haartrain.render.glyph_images import png
 from haartrain.samples.alignment import Aligner
-from haartrain.samples.annotation import GlyphBox
-from haartrain.samples.glyph_images import png
-from haartrain.samples.truth import TruthLine, cut_lines
-from haartrain.samples.truth_pages import Report, TruthPage
+from haartrain.truth.annotation import GlyphBox
+from haartrain.truth.lines import TruthLine, cut_lines
+from haartrain.truth.pages import Report, TruthPage
 
 Truth = TruthPage | TruthLine
 

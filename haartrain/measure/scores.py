@@ -15,7 +15,7 @@ from haartrain.measure.confidence import Judged
 from haartrain.measure.forms import Tally
 from haartrain.measure.matching import full_form, matches, tally_boxes, tally_text
 from haartrain.measure.text import character_errors, fold
-from haartrain.samples.annotation import GlyphBox
+from haartrain.truth.annotation import GlyphBox
 
 WORST_LINES = 20
 LEVELS = ("glyph", "word", "line")

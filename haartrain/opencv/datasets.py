@@ -9,8 +9,8 @@ import numpy as np
 from detect.files import make_folder
 from detect.reading.result import Box
 from haartrain.opencv.phrases import Phrase
-from haartrain.samples.glyph_images import mask_out, png, write_backgrounds, write_info
-from haartrain.samples.rotation import Rotation, box_muller
+from haartrain.render.glyph_images import mask_out, png, write_backgrounds, write_info
+from haartrain.render.rotation import Rotation, box_muller
 
 HELD_OUT_SHARE = 0.25
 WINDOW_SUMS = (35, 50)

@@ -9,7 +9,7 @@ from detect.cascade.cascade import NODES, UNIT, Cascade
 from detect.cascade.haar import Feature, Rect
 from detect.cascade.opencv import Node, OpenCVCascade, Stage, Tree
 from detect.cascade.pool import BINS, Pool
-from detect.page.strip import HEIGHT, PAPER, WINDOW
+from detect.strips.strip import HEIGHT, PAPER, WINDOW
 
 # By whether the feature is tilted: the rectangle, and how many pixels it covers.
 _REFERENCE = {False: (Rect(0, 0, WINDOW, 1, 0), WINDOW), True: (Rect(WINDOW // 2, 0, 1, 1, 0), 2)}

@@ -14,7 +14,7 @@ from detect.cascade.opencv import read_cascade, write_cascade
 from detect.files import write_atomic
 from detect.reading.result import Box
 from haartrain.measure.forms import Counts
-from haartrain.samples.glyph_images import png
+from haartrain.render.glyph_images import png
 
 
 class Tolerance(NamedTuple):

@@ -10,9 +10,9 @@ from detect.arrays import Grey
 from detect.errors import InputError
 from detect.script.glyphset import GlyphSet, split_form
 from detect.script.joining import spell
+from haartrain.render.fonts import Font
+from haartrain.render.typeset import SetGlyph, Style, set_line, settable_words
 from haartrain.samples.augment import press, scan
-from haartrain.samples.fonts import Font
-from haartrain.samples.typeset import SetGlyph, Style, set_line, settable_words
 
 _SHAPES = frozenset(
     ("alef", "beh", "hah", "dal", "reh", "seen", "sad", "tah", "ain", "feh")

@@ -24,7 +24,7 @@ from haartrain.opencv.performance import Detector, Tolerance, count, total
 from haartrain.opencv.phrases import letter_forms, set_phrases
 from haartrain.opencv.samples import crop_samples
 from haartrain.progress import Progress
-from haartrain.samples.fonts import Font
+from haartrain.render.fonts import Font
 
 VERSION = 1
 SCALE_FACTOR = 1.02

@@ -15,7 +15,7 @@ from detect.reading.result import Box
 from haartrain.opencv.distortion import Distortion, Sprite, resize
 from haartrain.opencv.lists import load_grey, read_backgrounds, read_info, warn
 from haartrain.opencv.vec import read_vec, write_vec
-from haartrain.samples.glyph_images import png, write_info
+from haartrain.render.glyph_images import png, write_info
 
 _SHEET_SAMPLES = 400
 _USUAL_SHARE = 0.7  # of a background, that the largest object covers without -maxscale

@@ -1,1 +1,1 @@
-"""Labelled samples: rendered, augmented, aligned and stored. Internal."""
+"""Training examples: composed, augmented and aligned. Internal."""

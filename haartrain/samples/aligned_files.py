@@ -5,20 +5,20 @@ from pathlib import Path
 import numpy as np
 
 from detect.files import write_atomic
-from detect.page.strip import cut_strip
 from detect.reading.boxes import glyph_boxes
 from detect.reading.result import Box
+from detect.strips.strip import cut_strip
+from haartrain.render.glyph_images import png
 from haartrain.samples.alignment import Aligner
-from haartrain.samples.annotation import (
+from haartrain.samples.printed import align_line, printed_line, signs_of
+from haartrain.truth.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,
     annotation_path,
     write_annotation,
 )
-from haartrain.samples.glyph_images import png
-from haartrain.samples.printed import align_line, printed_line, signs_of
-from haartrain.samples.truth import TruthLine
+from haartrain.truth.lines import TruthLine
 
 
 def boxes_by_cascades(line: TruthLine, aligner: Aligner) -> tuple[list[AnnotatedLine], str]:

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.strip import BLANK_ROWS, PAPER, STRETCHES, Strip, cut_strip
-from detect.page.strip_geometry import LineInk
+from detect.strips.geometry import LineInk
+from detect.strips.strip import BLANK_ROWS, PAPER, STRETCHES, Strip, cut_strip
 
 STRIP_EM = 34  # about how many strip pixels an em takes
 _PITCH = 9.0  # and how many lie between two joined letters, in type of middling width
@@ -72,7 +72,7 @@ def _warp(line: LineInk, rng: np.random.Generator) -> Grey:
     places = cv2.resize(moves.astype(np.float32), (width, height))
     places[..., 0] += np.arange(width, dtype=np.float32)
     places[..., 1] += np.arange(height, dtype=np.float32)[:, None]
-    return cv2.remap(line.ink, places, None, cv2.INTER_LINEAR)  # type: ignore[call-overload]
+    return cv2.remap(line.ink, places, None, cv2.INTER_LINEAR)
 
 
 def _intrude(strip: Grey, rng: np.random.Generator) -> None:

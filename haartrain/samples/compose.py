@@ -105,7 +105,7 @@ class Composer:
         elif kind < 0.78:
             word = random_word(self._glyphset, self._rng)
         if self._pairs and pick.random() < (0.12 if kind < 0.78 else 0.4):
-            opening, closing = pick.choice(self._pairs)
+            opening, closing = list(pick.choice(self._pairs))
             gap = pick.choice(("", "", " "))
             word = opening + gap + word + gap + closing
         if self._others and pick.random() < (0.15 if kind < 0.78 else 0.8):

@@ -13,14 +13,14 @@ from joblib import Parallel, delayed
 
 from detect.arrays import Array
 from detect.cascade.model import Model
-from detect.page.strip import MARGIN, cut_strip
-from detect.page.strip_geometry import LineInk, measure_line
 from detect.script.glyphset import SPACE, GlyphSet
 from detect.script.joining import UNKNOWN, Sign, spell
+from detect.strips.geometry import LineInk, measure_line
+from detect.strips.strip import MARGIN, cut_strip
 from haartrain.samples.alignment import Aligner
 from haartrain.samples.augment import evening_stretch, varied_strip
 from haartrain.samples.examples import Batch, Example, Placed, placed_at, spread
-from haartrain.samples.truth import TruthLine
+from haartrain.truth.lines import TruthLine
 
 Item = TypeVar("Item")
 

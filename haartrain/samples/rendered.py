@@ -1,6 +1,5 @@
 """Training examples from fonts."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -8,15 +7,15 @@ import cv2
 import numpy as np
 
 from detect.errors import InputError
-from detect.page.strip_geometry import LineInk, measure_line
 from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN
+from detect.strips.geometry import LineInk, measure_line
+from haartrain.render.fonts import Font
+from haartrain.render.typeset import SetLine, Style, set_line, settable_words
 from haartrain.samples.augment import evening_stretch, varied_strip
 from haartrain.samples.compose import FOREIGN, Composer
 from haartrain.samples.examples import NEAR, Batch, Example, Placed, placed_at, spread
-from haartrain.samples.fonts import Font
 from haartrain.samples.texts import add_kashidas
-from haartrain.samples.typeset import SetLine, Style, set_line, settable_words
 
 _EM = 56
 _LINES_PER_FACE = 12
@@ -74,9 +73,7 @@ class FontSource:
         self._fallbacks = list(symbol_fonts or fonts)
         self._lend = bool(symbol_fonts)
         sample = list(texts[:: max(len(texts) // 8, 1)][:8])
-        faces = [_measure_face(font, glyphset, sample) for font in fonts]
-        self.faces = [face for face in faces if face]
-        self.unusable = [font for font, face in zip(fonts, faces, strict=True) if not face]
+        self.faces = [_measure_face(font, glyphset, sample) for font in fonts]
 
     def batches(self, lines: int, rng: np.random.Generator, held_out: bool = False) -> list[Batch]:
         """The first few texts are kept for `held_out`."""
@@ -97,24 +94,7 @@ class FontSource:
         ]
 
 
-def usable_source(source: FontSource) -> FontSource:
-    """Say what is skipped, and fail if that is everything."""
-    for font in source.unusable:
-        problem = (
-            f"{font.name}: cannot set {source.glyphset.name}: it lacks or misjoins most letters"
-        )
-        if not source.faces:
-            raise InputError(problem)
-        print(f"{problem}; skipped", file=sys.stderr)
-    for face in source.faces:
-        if lacking := face.font.lacks(face.glyphset):
-            print(f"{face.font.name}: cannot set {' '.join(lacking)}", file=sys.stderr)
-    return source
-
-
-def _measure_face(font: Font, glyphset: GlyphSet, texts: list[str]) -> Face | None:
-    if not font.sets_language(glyphset):
-        return None
+def _measure_face(font: Font, glyphset: GlyphSet, texts: list[str]) -> Face:
     found = []
     for text in texts:
         settable = settable_words(glyphset.without_vowels(text)[:90], [font], glyphset)
@@ -122,7 +102,9 @@ def _measure_face(font: Font, glyphset: GlyphSet, texts: list[str]) -> Face | No
         if ink := measure_line(line.pixels):
             row = float(ink.baseline.mean()) * ink.shrink[1] + ink.origin[1]
             found.append((ink.unit * ink.shrink[1], row - line.baseline))
-    return Face(font, glyphset, *np.median(found, axis=0).tolist()) if found else None
+    if not found:
+        raise InputError(f"{font.name}: can set no word of the text")
+    return Face(font, glyphset, *np.median(found, axis=0).tolist())
 
 
 def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) -> SetLine | None:

@@ -12,8 +12,8 @@ from detect.arrays import Array, Grey
 from detect.errors import InputError
 from detect.script.bidi import logical_order, scan_order
 from detect.script.glyphset import SPACE, GlyphSet, Letter
-from haartrain.samples.fonts import Font
-from haartrain.samples.typeset import settable_words
+from haartrain.render.fonts import Font
+from haartrain.render.typeset import settable_words
 from haartrain.segment.page import segment_line, segment_page
 from haartrain.segment.pieces import Baseline, Blob, CutLine, Piece, united
 from haartrain.segment.scoring import TrueLine, render_page

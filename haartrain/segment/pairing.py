@@ -10,10 +10,10 @@ from detect.arrays import Array
 from detect.reading.result import Box
 from detect.script.glyphset import OTHER, SPACE, GlyphSet, split_form
 from detect.script.joining import UNKNOWN, Sign, spell
-from haartrain.samples.annotation import AnnotatedLine, GlyphBox
-from haartrain.samples.truth import TruthLine
 from haartrain.segment.page import segment_line
 from haartrain.segment.pieces import Baseline, CutLine, Piece, Subword, ink_of
+from haartrain.truth.annotation import AnnotatedLine, GlyphBox
+from haartrain.truth.lines import TruthLine
 
 # Equal counts can be chance, so a piece must also be as tall and as deep as its letter.
 _TALL = {"alef", "lam", "lamalef", "kaf", "keheh", "tah"}

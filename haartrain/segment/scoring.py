@@ -16,8 +16,8 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.reading.result import Box, enclosing
 from detect.script.glyphset import SPACE, GlyphSet
-from haartrain.samples.fonts import Font
-from haartrain.samples.typeset import SetGlyph, SetLine, Style, set_line
+from haartrain.render.fonts import Font
+from haartrain.render.typeset import SetGlyph, SetLine, Style, set_line
 from haartrain.segment.pieces import Blob, CutLine, ink_of
 
 TOLERANCE = 0.2  # alef heights

@@ -5,7 +5,7 @@ import pytest
 
 from detect.errors import InputError
 from detect.reading.result import Box
-from haartrain.samples.annotation import (
+from haartrain.truth.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,
@@ -13,7 +13,7 @@ from haartrain.samples.annotation import (
     read_annotation,
     write_annotation,
 )
-from haartrain.samples.line_crop import box_in_crop, crop_line
+from haartrain.truth.line_crop import box_in_crop, crop_line
 
 BOX = Box(1, 2, 30, 40)
 GLYPH = GlyphBox("beh.isolated", "ب", BOX, 0.0)

@@ -13,9 +13,9 @@ from support_annotate import ARABIC, TEXTS, Client, rate, save, save_form, sheet
 from detect.cascade.model import save_model
 from detect.errors import InputError, OutputError
 from haartrain.annotate import store
-from haartrain.samples.annotation import annotation_path
-from haartrain.samples.truth import load_lines
-from haartrain.samples.truth_pages import find_pages
+from haartrain.truth.annotation import annotation_path
+from haartrain.truth.lines import load_lines
+from haartrain.truth.pages import find_pages
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ from support_annotate import (
     stored,
 )
 
-from haartrain.samples.truth import load_lines
+from haartrain.truth.lines import load_lines
 
 expect.set_options(timeout=60_000)  # the first reading may have to compile the kernels
 

@@ -10,7 +10,7 @@ from detect.reading.result import Box
 from detect.script.glyphset import load_glyphset
 from haartrain.annotate.boxes import Spelling
 from haartrain.annotate.edits import Editor, boxes_of
-from haartrain.samples.annotation import AnnotatedLine, GlyphBox
+from haartrain.truth.annotation import AnnotatedLine, GlyphBox
 
 editor = Editor(ARABIC)
 

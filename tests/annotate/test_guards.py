@@ -6,7 +6,7 @@ from support_annotate import Client, save, save_form, sheet, stored
 
 from haartrain.annotate.server import listen
 from haartrain.cli import main
-from haartrain.samples.annotation import annotation_path
+from haartrain.truth.annotation import annotation_path
 
 
 @pytest.fixture
@@ -102,4 +102,4 @@ def test_the_command_explains_what_is_wrong(form, tmp_path, capsys, monkeypatch)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "cannot listen on port" in fails(form.parent, "--port", taken.getsockname()[1])
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    assert "haartrain[annotate]" in fails(form.parent)
+    assert "`annotate` extra" in fails(form.parent)

@@ -9,8 +9,8 @@ from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
 from detect.cascade.model import save_model
 from detect.cascade.pool import BINS, OFFSETS, REACH, TILE
 from detect.cascade.scanner import Scanner
-from detect.page.strip import HEIGHT, WINDOW, cut_strip
-from detect.page.strip_geometry import measure_line
+from detect.strips.geometry import measure_line
+from detect.strips.strip import HEIGHT, WINDOW, cut_strip
 from haartrain.cli import main
 
 TEXT = "لكل شكل كاشف صغير يعرفه، ثم تُعدّ النقط فوقه وتحته ١٢ مرة في السطر الواحد"

@@ -15,7 +15,7 @@ from haartrain.forms.database import Sample, Writer, is_database, read_database,
 from haartrain.forms.lines import database_lines
 from haartrain.forms.sheet import window
 from haartrain.forms.signs import fit_sign
-from haartrain.samples.truth import load_lines
+from haartrain.truth.lines import load_lines
 
 POL = load_glyphset("pol")
 

@@ -24,13 +24,13 @@ from haartrain.forms.database import read_database
 from haartrain.forms.pieces import fault, find_pieces
 from haartrain.forms.scan import pixels_per_mm
 from haartrain.forms.sheet import FIELDS, Area, plan_sheets, window
-from haartrain.samples.annotation import (
+from haartrain.render.fonts import load_fonts
+from haartrain.truth.annotation import (
     GlyphBox,
     annotation_path,
     read_annotation,
     write_annotation,
 )
-from haartrain.samples.fonts import load_fonts
 
 NUM = load_glyphset("num")
 

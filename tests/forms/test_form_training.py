@@ -5,7 +5,7 @@ from detect.reading.lines import LineReader
 from haartrain.boosting.plans import PLANS
 from haartrain.cli import main
 from haartrain.measure.text import character_errors
-from haartrain.samples.truth import load_lines
+from haartrain.truth.lines import load_lines
 
 
 def test_cascades_trained_on_extracted_digits_read_95_per_cent_of_others(tmp_path, monkeypatch):

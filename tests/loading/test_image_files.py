@@ -7,8 +7,8 @@ from PIL import Image, ImageOps, TiffImagePlugin
 from support_output import encoded
 
 from detect.errors import InputError
-from detect.page.grey import grey_of_array
-from detect.page.loading import NamedBytes, load_page, page_count
+from detect.loading.grey import grey_of_array
+from detect.loading.pages import NamedBytes, load_page, page_count
 
 PIXELS = np.full((48, 80), 255, np.uint8)
 PIXELS[8:16, 8:64] = PIXELS[8:40, 56:64] = 0

@@ -15,17 +15,17 @@ from detect.cascade.model import load_model
 from detect.cascade.opencv import read_cascade, write_cascade
 from detect.cli import main as detect
 from detect.errors import HaartrainError, ModelError, UsageError
-from detect.page.loading import PageImage
-from detect.reading.paper import PaperReader, is_opencv_folder
+from detect.loading.pages import PageImage
+from detect.paper.reader import PaperReader, is_opencv_folder
 from detect.script.glyphset import load_glyphset, split_form
 from haartrain.measure.text import character_errors
 from haartrain.opencv.export import to_opencv
 from haartrain.opencv.lists import read_backgrounds, read_info
 from haartrain.opencv.phrases import letter_forms
 from haartrain.opencv.recipe import Size, train_paper_recipe
-from haartrain.samples.fonts import load_fonts
-from haartrain.samples.sheets import stack
-from haartrain.samples.typeset import Style, set_line
+from haartrain.render.fonts import load_fonts
+from haartrain.render.sheets import stack
+from haartrain.render.typeset import Style, set_line
 
 ALPHABET = """
 version = 1

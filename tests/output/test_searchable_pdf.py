@@ -23,8 +23,8 @@ from support_output import (
     written,
 )
 
+from detect.loading.pages import NamedBytes, load_page
 from detect.output import pdf_text
-from detect.page.loading import NamedBytes, load_page
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is absent")
 both_engines = pytest.mark.parametrize(

@@ -12,9 +12,9 @@ from PIL import Image
 from support import SHARED, needs_shared
 from support_output import HEIGHT, WIDTH, block_of, encoded, page_of, written
 
+from detect.loading.pages import NamedBytes, open_pages
 from detect.output.overlay import draw_overlay
 from detect.output.sheet import Sheet
-from detect.page.loading import NamedBytes, open_pages
 
 TEXTS = ["السلام على الأولاد", 'قال "لا" <b> & ١٩٢٠', "حاشية"]
 PAGE = page_of(block_of(TEXTS[:2]), block_of(TEXTS[2:], top=700))

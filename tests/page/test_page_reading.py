@@ -7,7 +7,7 @@ from rapidfuzz.distance import Levenshtein
 from support_layout import Sheet
 
 from detect.cascade.model import load_model
-from detect.page.loading import PageImage
+from detect.loading.pages import PageImage
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 

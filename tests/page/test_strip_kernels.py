@@ -2,8 +2,8 @@ import cv2
 import numpy as np
 import pytest
 
-from detect.page.strip_baseline import match_profiles, stack_profiles
-from detect.page.strip_pieces import SOLID, measure_pieces
+from detect.strips.baseline import match_profiles, stack_profiles
+from detect.strips.pieces import SOLID, measure_pieces
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,8 +5,8 @@ from support import AMIRI, NASKH, SANS
 from support_measure import ARA, TEXTS
 
 from haartrain.cli import main
-from haartrain.samples.annotation import read_annotation
-from haartrain.samples.truth import load_lines
+from haartrain.truth.annotation import read_annotation
+from haartrain.truth.lines import load_lines
 
 
 @pytest.fixture

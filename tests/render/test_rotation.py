@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from detect.reading.result import Box
-from haartrain.samples.rotation import Rotation, box_muller
+from haartrain.render.rotation import Rotation, box_muller
 
 
 def test_angles_are_normal_with_the_papers_sigma():

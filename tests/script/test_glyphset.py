@@ -29,7 +29,8 @@ def test_the_61_naked_forms():
         (
             ARA,
             "ـهـ (12)",
-            "heh.middle/none space/none right-parenthesis/none digit-2/none digit-1/none left-parenthesis/none",
+            "heh.middle/none space/none right-parenthesis/none digit-2/none digit-1/none"
+            " left-parenthesis/none",
         ),
         (FAS, "می\u200cگ", "meem.start/none yeh.end/none keheh.isolated/bar"),
         (CKB, "ڵاێە", "lamalef.isolated/v-above beh.start/v-above-two-below heh.end/none"),

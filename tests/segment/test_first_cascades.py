@@ -11,10 +11,10 @@ from detect.reading.lines import LineReader
 from detect.script.glyphset import load_glyphset
 from haartrain.cli import main
 from haartrain.measure.text import character_errors
-from haartrain.samples.fonts import load_fonts
+from haartrain.render.fonts import load_fonts
+from haartrain.render.typeset import Style, set_line
 from haartrain.samples.printed import printed_line
-from haartrain.samples.truth import load_lines
-from haartrain.samples.typeset import Style, set_line
+from haartrain.truth.lines import load_lines
 
 ARABIC = load_glyphset("ara")
 UNSEEN = (

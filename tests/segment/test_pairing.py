@@ -3,10 +3,10 @@ import pytest
 from support import NASKH
 
 from detect.script.glyphset import SPACE, load_glyphset
-from haartrain.samples.fonts import load_fonts
-from haartrain.samples.truth import TruthLine
-from haartrain.samples.typeset import Style, set_line
+from haartrain.render.fonts import load_fonts
+from haartrain.render.typeset import Style, set_line
 from haartrain.segment.pairing import pair_pieces
+from haartrain.truth.lines import TruthLine
 
 ARABIC = load_glyphset("ara")
 FONTS = load_fonts([NASKH])

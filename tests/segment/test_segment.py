@@ -9,7 +9,7 @@ from support import AMIRI, NASKH, SANS
 
 from detect.reading.result import Box
 from detect.script.glyphset import load_glyphset
-from haartrain.samples.fonts import load_fonts
+from haartrain.render.fonts import load_fonts
 from haartrain.segment.drawing import boxes, draw
 from haartrain.segment.ink import baseline_top, pen_size
 from haartrain.segment.labels import label_contour

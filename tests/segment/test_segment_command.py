@@ -7,7 +7,7 @@ from detect.reading.result import Box
 from detect.script.glyphset import load_glyphset
 from haartrain.cli import main
 from haartrain.measure.text import character_errors
-from haartrain.samples.fonts import load_fonts
+from haartrain.render.fonts import load_fonts
 from haartrain.segment.scoring import render_page
 
 LEVELS = ["line", "word", "subword", "character"]

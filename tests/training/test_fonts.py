@@ -3,12 +3,12 @@ import pytest
 from fontTools import subset
 from support import AMIRI, NASKH, example_lines, typeset
 
-from detect.page.strip import BASELINE, HEIGHT, cut_strip
-from detect.page.strip_geometry import measure_line
 from detect.script.glyphset import load_glyphset
-from haartrain.samples.fonts import load_fonts
+from detect.strips.geometry import measure_line
+from detect.strips.strip import BASELINE, HEIGHT, cut_strip
+from haartrain.render.fonts import load_fonts
+from haartrain.render.typeset import settable_words
 from haartrain.samples.rendered import FontSource
-from haartrain.samples.typeset import settable_words
 
 CKB = load_glyphset("ckb")
 

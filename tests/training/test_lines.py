@@ -13,8 +13,8 @@ from detect.reading.lines import LineReader
 from haartrain.boosting import adaptation
 from haartrain.cli import main
 from haartrain.samples import alignment
-from haartrain.samples.annotation import read_annotation
 from haartrain.samples.examples import LEAST_GAP, spread
+from haartrain.truth.annotation import read_annotation
 
 
 def texts(count, seed=0):

@@ -136,7 +136,7 @@ def test_bad_input_is_named(tmp_path, capsys):
     for arguments, message in (
         (["--font", tmp_path / "none.ttf"], "none.ttf: No such file"),
         (["--font", tmp_path / "cut.ttf"], "cut.ttf: not a"),
-        (["--font", tmp_path / "latin.ttf"], "latin.ttf: cannot set Arabic"),
+        (["--font", tmp_path / "latin.ttf"], "latin.ttf: lacks most Arabic letters"),
         (["--font", AMIRI, "--text", tmp_path / "latin.txt"], "latin.txt: holds no Arabic text"),
         (["--font", AMIRI, "--lang", "xyz"], "no glyph set 'xyz'"),
         ([], "give --font, --lines or both"),

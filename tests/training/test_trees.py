@@ -4,8 +4,8 @@ from support import example_lines, shipped_model, typeset
 
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
 from detect.cascade.scanner import Scanner
-from detect.page.strip import cut_strip
-from detect.page.strip_geometry import measure_line
+from detect.strips.geometry import measure_line
+from detect.strips.strip import cut_strip
 from haartrain.boosting import booster
 from haartrain.boosting.lesson import Lesson, forget_lesson
 from haartrain.boosting.trees import BINS, BLOCK, grow_tree

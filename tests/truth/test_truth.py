@@ -12,10 +12,10 @@ from support_measure import ARA, TEXTS, page, read_as
 
 from detect.errors import InputError
 from detect.script.glyphset import load_glyphset
-from haartrain.samples.annotation import Annotation, annotation_path, write_annotation
-from haartrain.samples.truth import load_lines
-from haartrain.samples.truth_pages import find_pages
-from haartrain.samples.truth_pairing import pair_lines
+from haartrain.truth.annotation import Annotation, annotation_path, write_annotation
+from haartrain.truth.lines import load_lines
+from haartrain.truth.pages import find_pages
+from haartrain.truth.pairing import pair_lines
 
 
 def load(*paths, glyphset=ARA, reader=None):

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from support_measure import ARA, TEXTS, page
 
 from detect.errors import InputError
-from haartrain.samples.rotation import Rotation
-from haartrain.samples.truth import load_lines
-from haartrain.samples.truth_xml import parse_layout
+from haartrain.render.rotation import Rotation
+from haartrain.truth.layout_xml import parse_layout
+from haartrain.truth.lines import load_lines
 
 PAGE = """<?xml version="1.0" encoding="UTF-8"?>
 <PcGts xmlns="http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15">

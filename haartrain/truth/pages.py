@@ -10,12 +10,12 @@ import numpy as np
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.files import read_text
-from detect.page.loading import IMAGE_SUFFIXES, load_page, page_count
+from detect.loading.pages import IMAGE_SUFFIXES, load_page, page_count
 from detect.reading.result import Box
 from detect.script.glyphset import GlyphSet
-from haartrain.samples import annotation
-from haartrain.samples.annotation import GlyphBox
-from haartrain.samples.truth_xml import Outline, read_layout
+from haartrain.truth import annotation
+from haartrain.truth.annotation import GlyphBox
+from haartrain.truth.layout_xml import Outline, read_layout
 
 TEXT_SUFFIX = ".gt.txt"
 _PREPARED = (".bin", ".nrm", ".raw")  # Kraken, OCRopus and tesstrain write NAME.bin.png
@@ -34,6 +34,7 @@ class PageLine:
     skew: float = 0.0  # degrees clockwise that `box` is turned about its centre
     glyphs: tuple[GlyphBox, ...] = ()
     outline: Outline = ()  # from XML, instead of a box
+    found: bool = False  # the box is the layout's, so it may stand for a curved line
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,11 @@ def _annotated(file: Path, images: _Images) -> list[TruthPage]:
         raise InputError(f"{file}: its image {notes.image} is not beside it")
     if notes.rotation % 90:
         raise InputError(f"{file}: the rotation {notes.rotation} is not a multiple of 90")
-    lines = tuple(PageLine(n.text, n.box, n.skew, n.glyphs) for n in notes.lines if n.confirmed)
+    lines = tuple(
+        PageLine(n.text, n.box, n.skew, n.glyphs, found=n.is_as_found)
+        for n in notes.lines
+        if n.confirmed
+    )
     complete = len(lines) == len(notes.lines)
     return [TruthPage(image, file, lines, notes.page, notes.rotation, complete)]
 

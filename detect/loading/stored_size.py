@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from detect.page.loading import PageImage
+from detect.loading.pages import PageImage
 from detect.reading.result import Block, Box, Line, Page, Word
 
 

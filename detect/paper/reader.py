@@ -13,19 +13,19 @@ from detect.cascade.opencv import read_cascade
 from detect.cascade.opencv_scan import Judge
 from detect.cascade.opencv_search import Groups, search
 from detect.errors import ModelError, UsageError
-from detect.page.loading import PageImage
-from detect.page.strip import BASELINE, Strip, cut_strip
+from detect.loading.pages import PageImage
+from detect.paper.dots import count_dots, dot_area, find_clusters
+from detect.paper.exported import ExportedCascades, is_exported
+from detect.paper.lines import HitLine, Sightings, full_ink, infer_lines, line_ink
 from detect.reading.assembly import assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
 from detect.reading.hits import Candidates, Hits
 from detect.reading.lexicon import JOINS_AFTER, Lexicon
 from detect.reading.merge import BestPath, merge
-from detect.reading.paper_dots import count_dots, dot_area, find_clusters
-from detect.reading.paper_exported import ExportedCascades, is_exported
-from detect.reading.paper_lines import HitLine, Sightings, full_ink, infer_lines, line_ink
 from detect.reading.result import Block, Line, Page, enclosing
 from detect.script.glyphset import split_form
+from detect.strips.strip import BASELINE, Strip, cut_strip
 
 SCALE_FACTOR = 1.1
 MIN_NEIGHBOURS = 1

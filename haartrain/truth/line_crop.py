@@ -8,7 +8,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.page.line_image import LineImage
 from detect.reading.result import Box
-from haartrain.samples.annotation import GlyphBox
+from haartrain.truth.annotation import GlyphBox
 
 
 def axes(skew: float) -> tuple[Array, Array]:

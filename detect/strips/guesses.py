@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from detect.page.strip_geometry import LineInk
-from detect.page.strip_pieces import measure_pieces
+from detect.strips.geometry import LineInk
+from detect.strips.pieces import measure_pieces
 
 # In strip pixels.
 _SHORT = 260

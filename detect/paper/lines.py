@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.strip import BASELINE, HEIGHT
-from detect.page.strip_geometry import LineInk
+from detect.strips.geometry import LineInk
+from detect.strips.strip import BASELINE, HEIGHT
 
 _SLOPES = np.tan(np.radians(sorted(np.arange(-15, 15.1, 0.2), key=abs)))
 # Distances are in pixels of a strip, which has about 34 to the em.

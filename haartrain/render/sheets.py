@@ -10,18 +10,18 @@ from detect.arrays import Grey
 from detect.files import write_atomic
 from detect.reading.result import Box
 from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
-from haartrain.samples.annotation import (
+from haartrain.render.fonts import Font
+from haartrain.render.glyph_images import png
+from haartrain.render.rotation import Rotation
+from haartrain.render.typeset import SetLine
+from haartrain.truth.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,
     annotation_path,
     write_annotation,
 )
-from haartrain.samples.fonts import Font
-from haartrain.samples.glyph_images import png
-from haartrain.samples.rotation import Rotation
-from haartrain.samples.truth_pages import TEXT_SUFFIX
-from haartrain.samples.typeset import SetLine
+from haartrain.truth.pages import TEXT_SUFFIX
 
 _SPACE_EMS = 0.3
 

@@ -1,6 +1,7 @@
 """A font file: its shaped glyphs, their bitmaps, and which characters it can really set."""
 
 import io
+import sys
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -199,3 +200,17 @@ def load_fonts(paths: list[Path]) -> list[Font]:
             raise InputError(f"{path}: no .ttf, .otf or .ttc file in this folder")
         files += found
     return [Font(str(file), read_bytes(file)) for file in files]
+
+
+def usable_fonts(fonts: list[Font], glyphset: GlyphSet) -> list[Font]:
+    """Say what is skipped, and fail if that is everything."""
+    usable = [font for font in fonts if font.sets_language(glyphset)]
+    for font in fonts:
+        problem = f"{font.name}: lacks most {glyphset.name} letters, or does not join them"
+        if not usable:
+            raise InputError(problem)
+        if font not in usable:
+            print(f"{problem}; skipped", file=sys.stderr)
+        elif lacking := font.lacks(glyphset):
+            print(f"{font.name}: cannot set {' '.join(lacking)}", file=sys.stderr)
+    return usable

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.strip_geometry import LineInk
+from detect.strips.geometry import LineInk
 
 HEIGHT = 48
 BASELINE = 30

@@ -9,13 +9,13 @@ import numpy as np
 
 from detect.errors import InputError
 from detect.script.glyphset import KASHIDA, GlyphSet
-from haartrain.samples.annotation import MOST_SKEW
+from haartrain.render.fonts import Font
+from haartrain.render.rotation import box_muller
+from haartrain.render.sheets import Sheet, break_lines, stack
+from haartrain.render.typeset import Style, font_for, set_line, settable_words
 from haartrain.samples.augment import press, scan
-from haartrain.samples.fonts import Font
-from haartrain.samples.rotation import box_muller
-from haartrain.samples.sheets import Sheet, break_lines, stack
 from haartrain.samples.texts import add_kashidas
-from haartrain.samples.typeset import Style, font_for, set_line, settable_words
+from haartrain.truth.annotation import MOST_SKEW
 
 PAGE_LINES = 20
 _COLUMN_EMS = 28
@@ -37,11 +37,6 @@ class Copy(NamedTuple):
     font: Font
     em: int
     lines: list[str]
-
-
-def sets_language(font: Font, glyphset: GlyphSet) -> bool:
-    wanted = [text for text in glyphset.letters if len(text) == 1] or list(glyphset.symbols)
-    return 2 * sum(font.can_set(character, glyphset) for character in wanted) >= len(wanted)
 
 
 class Renderer:

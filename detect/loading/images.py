@@ -12,10 +12,10 @@ from PIL import Image
 from detect.arrays import Grey
 from detect.errors import HaartrainError, InputError
 from detect.limits import MAX_PIXELS, check_pixels
-from detect.page.grey import grey_of_image, orientation, upright
-from detect.page.libtiff import fax_damage_raised
-from detect.page.loading import Resolution
-from detect.page.loading_tiff import TiffPages
+from detect.loading.grey import grey_of_image, orientation, upright
+from detect.loading.libtiff import fax_damage_raised
+from detect.loading.pages import Resolution
+from detect.loading.tiff import TiffPages
 
 # Pillow's name for the plugin. Naming it saves importing the forty others.
 _PLUGINS = {

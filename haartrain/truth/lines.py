@@ -15,10 +15,11 @@ from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
 from detect.reading.result import Box
 from detect.script.glyphset import GlyphSet
-from haartrain.samples.annotation import GlyphBox
-from haartrain.samples.line_crop import axes, centre, crop_line, glyphs_in_crop
-from haartrain.samples.truth_pages import PageLine, Report, TruthPage, find_pages, warn
-from haartrain.samples.truth_pairing import pair_lines
+from haartrain.truth.annotation import GlyphBox
+from haartrain.truth.found_lines import found_lines
+from haartrain.truth.line_crop import axes, centre, crop_line, glyphs_in_crop
+from haartrain.truth.pages import PageLine, Report, TruthPage, find_pages, warn
+from haartrain.truth.pairing import pair_lines
 
 if TYPE_CHECKING:
     from detect.reading.lines import LineReader
@@ -81,8 +82,12 @@ def cut_lines(
     if not page.placed:
         return _paired(page, pixels, glyphset, reader, report)
     lines = []
+    found = found_lines(pixels) if any(line.found for line in page.lines) else {}
     for number, line in enumerate(page.lines, 1):
-        if cut := _cut(page, line, pixels, f"{page.name} line {number}"):
+        name = f"{page.name} line {number}"
+        if line.found and line.box and (image := found.get((line.box, line.skew))):
+            lines.append(TruthLine(name, image.pixels, line.text, (), page, image))
+        elif cut := _cut(page, line, pixels, name):
             lines.append(cut)
         else:
             report(InputError(f"{page.source}: line {number} lies outside {page.image.name}"))

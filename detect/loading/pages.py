@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.limits import check_pages, check_pixels
-from detect.page.sources import IMAGE_SUFFIXES, NamedBytes, Source, file_kind, open_source
+from detect.loading.sources import IMAGE_SUFFIXES, NamedBytes, Source, file_kind, open_source
 
 if TYPE_CHECKING:
-    from detect.page.loading_images import ImageFile
-    from detect.page.loading_pdf import PdfFile
+    from detect.loading.images import ImageFile
+    from detect.loading.pdf import PdfFile
 
 __all__ = [
     "IMAGE_SUFFIXES",
@@ -67,13 +67,13 @@ def open_pages(source: Source) -> Iterator[PageFile]:
         kind = file_kind(file, name)
         decoder: ImageFile | PdfFile
         if kind == "PDF":
-            from detect.page import loading_pdf
+            from detect.loading import pdf
 
-            decoder = loading_pdf.PdfFile(file, name)
+            decoder = pdf.PdfFile(file, name)
         else:
-            from detect.page import loading_images
+            from detect.loading import images
 
-            decoder = loading_images.ImageFile(file, name, kind)
+            decoder = images.ImageFile(file, name, kind)
         with contextlib.closing(decoder):
             check_pages(name, decoder.count)
             yield PageFile(name, decoder)

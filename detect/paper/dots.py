@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.strip import Strip
 from detect.reading.hits import Candidates, Hits
 from detect.reading.lexicon import Lexicon
 from detect.script.glyphset import NO_MARK
+from detect.strips.strip import Strip
 
 # Distances are in pixels of a strip, which has about 34 to the em.
 _LARGEST = 15, 12  # the width and height of a piece that can be a mark

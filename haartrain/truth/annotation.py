@@ -54,6 +54,11 @@ class AnnotatedLine:
     confidence: float | None = None
     reader: str = ""  # the model whose reading this is, until a person changes it
 
+    @property
+    def is_as_found(self) -> bool:
+        """Read by a model, and without checked glyph boxes, which need the page's own pixels."""
+        return bool(self.words) and not self.glyphs
+
 
 @dataclass(frozen=True, slots=True)
 class Annotation:

@@ -13,7 +13,7 @@ from detect.reading.result import Box, enclosing
 from detect.script import bidi
 from detect.script.glyphset import HALF_SPACE, SPACE, GlyphSet, split_form
 from detect.script.joining import Sign, spell
-from haartrain.samples.fonts import Bitmap, Font
+from haartrain.render.fonts import Bitmap, Font
 
 _RAISED_SIZE = 0.7
 _RAISED_BY = 0.33

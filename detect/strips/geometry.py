@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.strip_baseline import trace_baseline
-from detect.page.strip_pieces import measure_pieces
+from detect.strips.baseline import trace_baseline
+from detect.strips.pieces import measure_pieces
 
 _WORKING_HEIGHT = 96
 _LEAST_CONTRAST = 24

@@ -10,10 +10,10 @@ from detect.cascade.cascade import REJECTED, UNIT
 from detect.cascade.opencv import OpenCVCascade, read_cascade
 from detect.cascade.opencv_scan import Integrals, Judge, has_contrast
 from detect.errors import ModelError
-from detect.page.strip import HEIGHT, WINDOW
 from detect.reading.hits import Candidates, count_dots, find_hits, marks_wanted
 from detect.reading.lexicon import Lexicon
 from detect.script.glyphset import SPACE
+from detect.strips.strip import HEIGHT, WINDOW
 
 # Common enough for every line to hold some, and far cheaper to search for than all forms.
 _SCOUTS = ("alef.isolated", "alef.end", "lam.start", "beh.start", "beh.middle", "reh.end")

@@ -1,0 +1,1 @@
+"""From image and PDF files to grey pages. Internal."""

@@ -1,0 +1,1 @@
+"""Reading with a folder of OpenCV cascades, as the published method does. Internal."""

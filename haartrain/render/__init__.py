@@ -1,0 +1,1 @@
+"""Setting text in fonts, with the box of every glyph. Internal."""

@@ -1,0 +1,1 @@
+"""Ground truth in the forms that users keep it. Internal."""
