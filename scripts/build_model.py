@@ -29,7 +29,7 @@ from haartrain.samples.printed import PrintedLine, printed_line
 from haartrain.samples.rendered import FontSource
 from haartrain.truth.lines import load_lines
 
-SHARES = {"ara": 0.22, "vowelled": 0.08, "fas": 0.09, "ckb": 0.19, "real": 0.42}
+SHARES = {"ara": 0.22, "vowelled": 0.11, "fas": 0.11, "ckb": 0.18, "real": 0.38}
 _SEED_LINES = 350  # of each book, for the second small model
 # These transcribers typed an undotted final yeh as a Persian letter, and ornaments as symbols.
 _UNDOTTED_YEH = re.compile("[\u06cc\u06d2](?![\u064b-\u0652]*[\u0621-\u064a\u06a9\u06cc])")

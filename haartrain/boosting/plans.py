@@ -13,24 +13,29 @@ class Plan(NamedTuple):
 
 
 def _rounds(
-    rows: list[tuple[int, int, float]], negatives: int, sample: int, blocks: int
+    rows: list[tuple[int, int, float, float]], negatives: int, sample: int, blocks: int
 ) -> list[Round]:
-    """From rows of lines, trees and rate."""
-    return [Round(lines, trees, rate, negatives, sample, blocks) for lines, trees, rate in rows]
+    """From rows of lines, trees, rate and damping."""
+    return [Round(*row[:3], negatives, sample, blocks, damping=row[3]) for row in rows]
 
 
-# Early rounds are small and bold, since they only have to reject the easy windows.
+# Early rounds are bold, since they have to reject the easy windows in few trees. Later ones are
+# damped, or a rare form's cascade would learn that round's few examples by heart.
 PLANS = {
-    1: Plan(256, _rounds([(200, 8, 0.7), (400, 14, 0.5)], 5000, 800, 8), (), 48),
+    1: Plan(256, _rounds([(200, 8, 0.7, 2), (400, 14, 0.5, 2)], 5000, 800, 8), (), 48),
     2: Plan(
         256,
-        _rounds([(1200, 10, 0.65), (2000, 18, 0.5), *[(3000, 26, 0.4)] * 2], 25_000, 3000, 10),
+        _rounds(
+            [(1200, 10, 0.65, 2), (2000, 18, 0.5, 2), *[(3000, 26, 0.4, 4)] * 2], 25_000, 3000, 10
+        ),
         (3,),
         300,
     ),
     3: Plan(
         384,
-        _rounds([(2000, 10, 0.6), (4000, 20, 0.45), *[(6000, 32, 0.35)] * 4], 40_000, 6000, 14),
+        _rounds(
+            [(3000, 10, 0.6, 2), (4000, 20, 0.45, 4), *[(6000, 30, 0.35, 12)] * 4], 40_000, 6000, 14
+        ),
         (4,),
         800,
     ),
@@ -38,10 +43,10 @@ PLANS = {
         384,
         _rounds(
             [
-                (4000, 12, 0.55),
-                (7000, 22, 0.4),
-                *[(10_000, 32, 0.32)] * 6,
-                *[(10_000, 30, 0.25)] * 4,
+                (8000, 12, 0.55, 3),
+                (9000, 22, 0.4, 6),
+                *[(10_000, 28, 0.32, 24)] * 6,
+                *[(10_000, 26, 0.25, 30)] * 4,
             ],
             60_000,
             10_000,

@@ -35,6 +35,7 @@ _PAIRS = (
     "<>",
     "‹›",
 )
+_WESTERN_SIGNS = str.maketrans("٫٬٪", ".,%")
 _ENGLISH = "eeeeeeettttttaaaaaooooiiiiinnnnnssssrrrrhhhllldddccuummffppggwwyybbvvkkxjqz"
 _NUMBERS = (
     "#",
@@ -44,6 +45,7 @@ _NUMBERS = (
     "####",
     "######",
     "####/##/##",
+    "##/##/####",
     "##/#",
     "#.##",
     "##-##",
@@ -64,7 +66,8 @@ class Composer:
         self._random = random.Random(int(rng.integers(2**63)))
         symbols = glyphset.symbols
         self._digits = [d for d in (string.digits, *EASTERN_DIGITS) if set(d) <= set(symbols)]
-        self._digits += [glyphset.digits] * bool(glyphset.digits)
+        # The other two families share most of their forms.
+        self._digits += [string.digits] * (string.digits in self._digits)
         self._latin = set(string.ascii_letters) <= set(symbols)
         self._pairs = [pair for pair in _PAIRS if set(pair) <= set(symbols)]
         self._others = [
@@ -79,7 +82,7 @@ class Composer:
         length = pick.randint(1, 4) if pick.random() < 0.12 else pick.randint(7, 12)
         start = pick.randint(0, max(len(words) - length, 0))
         enriched, raised = [], []
-        rate = pick.choice((0.05, 0.2, 0.5))
+        rate = pick.choice((0.05, 0.05, 0.2, 0.5, 0.9))
         for word in words[start : start + length]:
             if pick.random() < rate:
                 enriched.append(self._rarity(word))
@@ -96,19 +99,20 @@ class Composer:
     def _rarity(self, word: str) -> str:
         pick = self._random
         kind = pick.random()
-        if kind < 0.3 and self._digits:
+        if kind < 0.42 and self._digits:
             word = self._number(pick.choice(_NUMBERS))
-        elif kind < 0.46 and self._latin:
+            word = word.translate(_WESTERN_SIGNS) if word[0].isascii() else word
+        elif kind < 0.56 and self._latin:
             word = " ".join(self._latin_word() for _ in range(pick.choice((1, 1, 2, 3))))
-        elif kind < 0.48:
+        elif kind < 0.575:
             return "".join(pick.choices(pick.choice(FOREIGN), k=pick.randint(1, 6)))
-        elif kind < 0.78:
+        elif kind < 0.84:
             word = random_word(self._glyphset, self._rng)
-        if self._pairs and pick.random() < (0.12 if kind < 0.78 else 0.4):
+        if self._pairs and pick.random() < (0.12 if kind < 0.84 else 0.4):
             opening, closing = list(pick.choice(self._pairs))
             gap = pick.choice(("", "", " "))
             word = opening + gap + word + gap + closing
-        if self._others and pick.random() < (0.15 if kind < 0.78 else 0.8):
+        if self._others and pick.random() < (0.15 if kind < 0.84 else 0.8):
             word += pick.choice(("", " ")) + pick.choice(self._others)
         return word
 

@@ -12,7 +12,7 @@ from detect.script.joining import UNKNOWN
 from detect.strips.geometry import LineInk, measure_line
 from haartrain.render.fonts import Font
 from haartrain.render.typeset import SetLine, Style, set_line, settable_words
-from haartrain.samples.augment import evening_stretch, varied_strip
+from haartrain.samples.augment import STRIP_EM, evening_stretch, varied_strip
 from haartrain.samples.compose import FOREIGN, Composer
 from haartrain.samples.examples import NEAR, Batch, Example, Placed, placed_at, spread
 from haartrain.samples.texts import add_kashidas
@@ -113,8 +113,8 @@ def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) 
     text = settable_words(text, fonts, glyphset)
     if not text:
         return None
-    if rng.random() < 0.2 and font.can_set(KASHIDA, glyphset):
-        text = add_kashidas(text, glyphset, rng, rng.uniform(0.05, 0.35))
+    if rng.random() < 0.24 and font.can_set(KASHIDA, glyphset):
+        text = add_kashidas(text, glyphset, rng, rng.uniform(0.05, 0.5))
     starts = [(text.find(word), len(word)) for word in raised]
     style = Style(
         em=_EM,
@@ -123,6 +123,7 @@ def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) 
         raised=frozenset(i for at, size in starts if at >= 0 for i in range(at, at + size)),
         own_symbols=order.fallbacks[0] is font,
         symbol_size=float(rng.choice(_SYMBOL_SIZES)),
+        lent_size=min(round(order.face.unit * STRIP_EM / _EM, 1), 1.0),
     )
     return set_line(text, fonts, glyphset, style)
 
