@@ -92,23 +92,23 @@ class LineReader:
             if ink is None:
                 lines.append(None)
                 continue
-            best = self.best_attempt(ink, usual, statistics.median(stretches[-5:] or [1.0]))
+            best = self.best_attempt(ink, usual, stretches[-7:])
             if one_page and best.fitting_stretch and best.sureness > _LOST:
                 stretches.append(best.fitting_stretch)
             lines.append(self.to_line(best, image.shape))
         return lines
 
     def best_attempt(
-        self, ink: LineInk, usual: float | None = None, stretch: float = 1.0
+        self, ink: LineInk, usual: float | None = None, stretches: Sequence[float] = ()
     ) -> Attempt:
         """A doubtful line is tried at other widths, sizes and baselines.
 
-        `usual` is its page's unit, and `stretch` what fitted the lines before it.
+        `usual` is its page's unit, and `stretches` are what fitted the lines before it.
         """
-        tried = [first_guess(ink, usual)]
+        tried, stretch = [first_guess(ink, usual)], statistics.median(stretches or [1.0])
         best = self.attempt(tried[0], stretch)
         fitting = best.fitting_stretch or stretch
-        tolerance = _STRETCH_TOLERANCE * (1 if stretch == 1 else 2)
+        tolerance = _STRETCH_TOLERANCE * min(1 + len(stretches), 3)
         if abs(math.log(fitting / stretch)) > tolerance and best.sureness < _CERTAIN:
             best, stretch = _better(best, self.attempt(tried[0], fitting)), fitting
         sure = _SURE_WHEN_SHORT if is_short(ink) else _SURE_ON_A_PAGE if usual else _SURE

@@ -1,19 +1,22 @@
+import os
+import random
+import resource
 import signal
 import subprocess
 import sys
-import time
 
 import numpy as np
+import psutil
 import pytest
 from rapidfuzz.distance import Levenshtein
 from support import AMIRI, NASKH, example_lines, typeset
 from support_cluster import cluster, wait_for  # noqa: F401
+from support_command import contents, wait_until_gone
 
 from detect.cascade.model import load_model
 from detect.reading.lines import LineReader
 from haartrain.cli import main
 
-pytestmark = pytest.mark.xdist_group("train")
 TRAIN = ["train", "--font", str(NASKH), "--effort", "1"]
 URDU = """
 version = 1
@@ -35,10 +38,6 @@ barree = ["isolated", "end"]
 "ڈ" = { shape = "dal", mark = "tah-above" }
 "ڑ" = { shape = "reh", mark = "tah-above" }
 """
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def error_rate(model, lang, texts, font):
@@ -65,57 +64,56 @@ def test_a_font_is_all_that_training_needs(trained):
     assert len(model.calibration["word"]) == 3
 
 
-def test_a_killed_training_resumes_and_two_jobs_give_the_model_of_one(trained, tmp_path):
-    command = [sys.executable, "-m", "haartrain", *TRAIN, "--jobs", "2", "--out", str(tmp_path)]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as training:
-        while len(list(tmp_path.glob("*/round-01/finished/*.npz"))) < 5:
-            assert training.poll() is None
-            time.sleep(0.01)
-        training.send_signal(signal.SIGKILL)
-    kept = len(list(tmp_path.glob("*/round-01/finished/*.npz")))
-    resumed = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert f"Resuming in round 2, with {kept} of its cascades done" in resumed.stderr
-    assert "Held out" in resumed.stdout
+def start_training(out, **options):
+    command = [sys.executable, "-m", "haartrain", *TRAIN, "--jobs", "2", "--out", str(out)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, start_new_session=True, **pipes, **options)
+
+
+def finished(out, number):
+    return len(list(out.glob(f"*/round-{number:02}/finished/*.npz")))
+
+
+def test_training_outlives_every_fault_and_two_jobs_give_the_model_of_one(trained, tmp_path):
+    moments = random.Random(0)
+    for number, stop in ((0, signal.SIGINT), (1, signal.SIGKILL)):
+        run, goal = start_training(tmp_path), moments.randint(1, 20)
+        wait_for(lambda n=number, g=goal: finished(tmp_path, n) >= g)
+        workers = psutil.Process(run.pid).children()
+        (os.killpg if stop == signal.SIGINT else os.kill)(run.pid, stop)
+        wait_until_gone(workers)
+        _, err = run.communicate(timeout=20)
+        if stop == signal.SIGINT:
+            assert workers and run.returncode == 130 and "Traceback" not in err
+    kept = finished(tmp_path, 1)
+
+    room = 1_000_000  # enough for a checkpoint, but not for the character model
+    run = start_training(
+        tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+    )
+    _, err = run.communicate(timeout=200)
+    assert f"Resuming in round 2, with {kept} of its cascades done" in err
+    assert run.returncode == 4 and "cannot write" in err and "Traceback" not in err
+
+    out, _ = start_training(tmp_path).communicate(timeout=200)
+    assert "Held out" in out
     assert contents(tmp_path) == contents(trained)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_model(trained, tmp_path, cluster):  # noqa: F811
-    command = [sys.executable, "-m", "haartrain", *TRAIN, "--out", str(tmp_path)]
+    out = tmp_path / "model"
+    command = [sys.executable, "-m", "haartrain", *TRAIN, "--out", str(out)]
     with subprocess.Popen([*command, "--scheduler", cluster.address]) as training:
-        while not list(tmp_path.glob("*/round-00/finished/*.npz")):
-            assert training.poll() is None
-            time.sleep(0.01)
+        wait_for(lambda: finished(out, 0))
         cluster.kill_worker()
     assert training.returncode == 0
-    assert contents(tmp_path) == contents(trained)
+    assert contents(out) == contents(trained)
 
 
 def test_a_new_language_takes_a_glyph_set_a_font_and_text(tmp_path):
     (tmp_path / "urd.toml").write_text(URDU, "utf-8")
-    words = [
-        "یہ",
-        "بڑی",
-        "کتاب",
-        "ہے",
-        "لڑکے",
-        "ڈاک",
-        "لے",
-        "کر",
-        "آئے",
-        "ہیں",
-        "ٹوپی",
-        "میز",
-        "پر",
-        "ہے",
-        "میں",
-        "نے",
-        "گاڑی",
-        "میں",
-        "بات",
-        "کی",
-        "ڈر",
-        "ٹکٹ",
-    ]
+    text = "یہ بڑی کتاب ہے لڑکے ڈاک لے کر آئے ہیں ٹوپی میز پر ہے میں نے گاڑی میں بات کی ڈر ٹکٹ"
+    words = text.split()
     rng = np.random.default_rng(0)
     (tmp_path / "urd.txt").write_text(
         "\n".join(" ".join(rng.permutation(words)) for _ in range(50)), "utf-8"
