@@ -71,6 +71,7 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[N
                 "loky",
                 n_jobs=count,
                 inner_max_num_threads=1,
+                max_nbytes=None,  # no temporary files, which a full disk would refuse
                 initializer=start_worker,
                 initargs=(os.getpid(),),
             ):

@@ -43,6 +43,7 @@ class Weights(NamedTuple):
     broken_join: float = 2.7
     space: float = 0.55
     space_bonus: float = -1.0
+    half_space_bonus: float = 1.3
     skipped_ink: float = 1.7
     # These take back part of what training's priors hold against rare forms and marks.
     rare_form: float = 0.7

@@ -167,6 +167,8 @@ def _search(
                     if separator == WORD_SPACE:
                         gap_cost = gap_cost if gap < (widths[old] + widths[new]) / 2 else 0.0
                         gain += weights.space * space + weights.space_bonus
+                    elif separator == HALF_SPACE:
+                        gain += weights.half_space_bonus
                     gain -= weights.gap * gap_cost
                 gain -= weights.skipped_ink * skipped
                 if separator and (old < 0 or not separators[separator]):

@@ -71,7 +71,8 @@ def _kept_on_page(blocks: list[list[LineImage]], readings: list[Line | None]) ->
 
     def is_kept(line: Line, image: LineImage) -> bool:
         # Large type reads as well as the rest, so what is large and doubtful is a drawing.
-        drawing = line.box.height > oversize and line.confidence < 0.75 * merit
+        repeats = len(line.text) > 3 and len(set(line.text) - {" "}) == 1
+        drawing = line.box.height > oversize and (repeats or line.confidence < 0.75 * merit)
         return not drawing and _is_text(line.words) and _covers(line, image.pixels)
 
     remaining = iter(readings)

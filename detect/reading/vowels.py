@@ -22,6 +22,7 @@ _FLOOR = -8.0
 _PRIOR = 2.6  # what training's mostly unvowelled lines hold against a mark, in log-odds
 _LANGUAGE_WEIGHT = 0.7
 _UNMODELLED_COST = 1.5  # of a mark, in a language without a model of vowels
+_MOST_SHOWN = 0.9
 _BEAM = 8
 _OPTIONS = 8
 
@@ -50,7 +51,9 @@ class VowelReader:
         wanted[:, around[letters]] = True
         odds = np.maximum(self._scanner.scan(channels, wanted)[:, around] / UNIT, _FLOOR).mean(2).T
         marked = np.count_nonzero(odds.max(axis=1, initial=_FLOOR) > 0) / (letters.sum() + 3)
-        shown = min(max(2 * marked, 0.1), 0.99)  # the share of the true vowels that are printed
+        shown = min(
+            max(2 * marked, 0.1), _MOST_SHOWN
+        )  # the share of the true vowels that are printed
         beam: dict[int, tuple[float, list[Marks]]] = {0: (0.0, [])}
         for text, own, space, is_letter in zip(texts, odds + _PRIOR, spaced, letters, strict=True):
             choices = self._choices(text, own, shown) if is_letter else [(0.0, text, ())]

@@ -86,10 +86,10 @@ def _unscan(scanned: str, before: str) -> list[tuple[int, str]]:
     runs.sort(key=lambda run: (_implausible(scanned[run[0] : run[1]]), run[0] - run[1]))
     candidates = itertools.chain(
         (
-            plain(scanned[:a], before) + [2] * (b - a) + plain(scanned[b:], "a")
+            plain(mirror(scanned[:a]), before) + [2] * (b - a) + plain(mirror(scanned[b:]), "a")
             for a, b in runs[:_MOST_CANDIDATES]
         ),
-        [plain(scanned, before), plain(scanned[::-1], before)[::-1]],
+        [plain(mirror(scanned), before), plain(scanned[::-1], before)[::-1]],
     )
     for candidate in map(arranged, candidates):
         if as_scanned(before + "".join(c for _, c in candidate), True) == before + scanned:

@@ -11,9 +11,11 @@ from detect.cascade.model import Language, pack_language
 from detect.script.bidi import as_scanned, mirror
 from detect.script.characters import ORDER, STEPS, CharacterModel, alphabet_of, simplify
 from detect.script.glyphset import GlyphSet
+from haartrain.samples.compose import Composer
 
 _DISCOUNT = 0.9
 _MOST_ENTRIES = 600_000
+_TOKEN_EVERY = 3  # lines
 _FEWEST_VOWELLED = 300  # lines
 _RUNS_LEFT_TO_RIGHT = re.compile(r"[A-Za-z\d]")
 
@@ -25,7 +27,12 @@ def count_language(glyphset: GlyphSet, lines: Sequence[str]) -> Language:
     tables = [simpler]
     if "0" in alphabet and "٠" in alphabet:
         tables.append(simpler | dict.fromkeys(map(ord, "0123456789"), "٠"))
-    plain = (line.translate(table) for line, table in zip(lines, itertools.cycle(tables)))
+    # And they have so few dates, decimals and long numbers that the model would break those up.
+    composer = Composer(glyphset, np.random.default_rng(0))
+    enriched = (
+        line if i % _TOKEN_EVERY else composer.with_token(line) for i, line in enumerate(lines)
+    )
+    plain = (line.translate(table) for line, table in zip(enriched, itertools.cycle(tables)))
     models = {"plain": _count(" ".join(_scanned(line, glyphset) for line in plain), alphabet)}
     vowelled = [line for line in lines if len(glyphset.without_vowels(line)) < 0.7 * len(line)]
     if len(vowelled) >= _FEWEST_VOWELLED:

@@ -8,6 +8,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.cascade.pool import REACH, TILE, Pool
 from detect.kernels import kernel
+from detect.strips.strip import HEIGHT, PAPER, WINDOW
 from haartrain.boosting.trees import BLOCK
 
 _latest: dict[str, Array] = {}
@@ -21,6 +22,7 @@ class Lesson:
         self._name = name
         self._pool = pool
         self._threads = threads
+        strips = [*strips, np.full((HEIGHT, WINDOW), PAPER, np.uint8)]  # the last windows reach it
         self._pixels = np.hstack(strips)
         self.starts = np.cumsum([0, *(strip.shape[1] for strip in strips)])
 

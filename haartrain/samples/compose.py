@@ -57,6 +57,7 @@ _NUMBERS = (
     "##٬###",
     "#########",
 )
+_DECIMALS = ("#٫##", "##٫#", "##٫##", "#٫###")
 
 
 class Composer:
@@ -100,8 +101,7 @@ class Composer:
         pick = self._random
         kind = pick.random()
         if kind < 0.42 and self._digits:
-            word = self._number(pick.choice(_NUMBERS))
-            word = word.translate(_WESTERN_SIGNS) if word[0].isascii() else word
+            word = self._any_number()
         elif kind < 0.56 and self._latin:
             word = " ".join(self._latin_word() for _ in range(pick.choice((1, 1, 2, 3))))
         elif kind < 0.575:
@@ -115,6 +115,20 @@ class Composer:
         if self._others and pick.random() < (0.15 if kind < 0.84 else 0.8):
             word += pick.choice(("", " ")) + pick.choice(self._others)
         return word
+
+    def with_token(self, line: str) -> str:
+        """The line with a number or a Latin word put in, if the glyph set has them."""
+        words = line.split()
+        place = self._random.randint(0, len(words))
+        if self._latin and self._random.random() < 0.1:
+            words.insert(place, self._latin_word())
+        elif self._digits:
+            words.insert(place, self._any_number(_NUMBERS + _DECIMALS))
+        return " ".join(words)
+
+    def _any_number(self, patterns: tuple[str, ...] = _NUMBERS) -> str:
+        number = self._number(self._random.choice(patterns))
+        return number.translate(_WESTERN_SIGNS) if number[0].isascii() else number
 
     def _number(self, pattern: str) -> str:
         digits = self._random.choice(self._digits)

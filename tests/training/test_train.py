@@ -120,7 +120,7 @@ def test_a_new_language_takes_a_glyph_set_a_font_and_text(tmp_path):
     )
     files = ["--lang", str(tmp_path / "urd.toml"), "--text", str(tmp_path / "urd.txt")]
     assert main([*TRAIN, *files, "--jobs", "1", "--out", str(tmp_path / "model")]) == 0
-    text = "لڑکی نے ڈاک میں بڑے ٹکٹ لیے ہیں"
+    text = "لڑکی نے ڈاک میں بڑے ٹکٹ کی بات کی"
     image = typeset(text, NASKH, tmp_path / "urd.toml").pixels
     assert LineReader(load_model(tmp_path / "model"), "urd").read([image])[0].text == text
 

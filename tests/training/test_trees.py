@@ -3,6 +3,7 @@ import pytest
 from support import example_lines, shipped_model, typeset
 
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
+from detect.cascade.pool import REACH
 from detect.cascade.scanner import Scanner
 from detect.strips.geometry import measure_line
 from detect.strips.strip import cut_strip
@@ -71,3 +72,9 @@ def test_the_scanner_finds_what_boosting_learned():
     assert cascade.features.shape == (12, NODES) and cascade.stages
     scores = Scanner([cascade]).scan(pool.compute(strip.pixels))[0]
     assert x[scores[x] > 0].tolist() == sorted(wanted)
+
+
+def test_a_lesson_reaches_past_its_last_window():
+    lesson = Lesson("end", shipped_model().pool, [np.zeros((48, 64), np.uint8)])
+    assert lesson.bins.shape[1] >= 64 + REACH
+    forget_lesson()
