@@ -1,5 +1,6 @@
 """Where a page's time goes, the trees for each window, and our scan beside OpenCV's."""
 
+import gc
 import tempfile
 import time
 from collections import defaultdict
@@ -14,6 +15,7 @@ from common import benchmark_parser
 from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.cascade.opencv import write_cascade
+from detect.cascade.scanner import Scanner
 from detect.loading.pages import load_page
 from detect.page.layout import find_lines
 from detect.reading import lines, pages
@@ -37,15 +39,16 @@ def stages(reader: LineReader, scans: list[Path]) -> None:
         return wrapper
 
     pages.read_page(load_page(scans[0]), reader)
-    forms, marks = reader.form_scanner, reader.mark_scanner
-    forms.trees_run = forms.blocks_run = marks.trees_run = 0
+    letters, symbols, marks = reader.letter_scanner, reader.symbol_scanner, reader.mark_scanner
+    letters.blocks_run = letters.trees_run = symbols.trees_run = marks.trees_run = 0
     for name, owner, attribute in (
         ("layout", pages, "survey_page"),
         ("layout", pages, "lines_of"),
         ("strips", lines, "measure_line"),
         ("strips", lines, "cut_strip"),
         ("features", type(reader.model.pool), "compute"),
-        ("form cascades", forms, "scan"),
+        ("letter cascades", letters, "scan"),
+        ("symbol cascades", symbols, "scan"),
         ("mark cascades", marks, "scan"),
         ("hits", lines, "find_hits"),
         ("hits", lines, "count_dots"),
@@ -64,7 +67,7 @@ def stages(reader: LineReader, scans: list[Path]) -> None:
         ("all", total),
     ]:
         print(f"{name:16} {1000 * seconds / len(scans):6.1f} ms a page")
-    run = (forms.trees_run + marks.trees_run) / forms.blocks_run
+    run = (letters.trees_run + symbols.trees_run + marks.trees_run) / letters.blocks_run
     held = sum(map(len, reader.model.cascades.values()))
     print(f"Trees for each block of 64 windows, so at most for each window: {run:.0f} of {held}")
 
@@ -81,9 +84,10 @@ def beside_opencv(reader: LineReader, strips: list[Grey]) -> None:
             for strip in strips:
                 classifier.detectMultiScale(strip, 2, 0, maxSize=(WINDOW, HEIGHT))
             theirs += time.perf_counter() - start
+    scanner = Scanner([model.cascades[form] for form in [*reader.lexicon.forms, "space"]])
     start = time.perf_counter()
     for strip in strips:
-        reader.form_scanner.scan(model.pool.compute(strip))
+        scanner.scan(model.pool.compute(strip))
     ours = time.perf_counter() - start
     print(
         f"{len(strips)} strips: our scan {ours:.3f} s, OpenCV {theirs:.2f} s, {theirs / ours:.0f}x"
@@ -91,6 +95,7 @@ def beside_opencv(reader: LineReader, strips: list[Grey]) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # as the command does
     args = benchmark_parser(__doc__).parse_args()
     scans = sorted((args.shared / "data" / "pages" / "ara-muqtabas").glob("*.tif"))
     reader = LineReader(load_model(args.model))

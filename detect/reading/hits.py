@@ -7,11 +7,14 @@ import numpy as np
 from detect.arrays import Array
 from detect.cascade.cascade import UNIT
 from detect.kernels import kernel
-from detect.reading.lexicon import MARK, UNMARKED, Lexicon
+from detect.reading.lexicon import JOINS_AFTER, JOINS_BEFORE, MARK, UNMARKED, Lexicon
 
 WEAKEST_HIT = -5.5  # log-odds
 _WEAKEST_CANDIDATE = -7.0
 _WEAKEST_MARK = -10.0
+_SURE_LETTER = 2.5
+_OUTSHONE = 12.0
+_MOST_CLAIMED = 7
 _APART = 2  # a hit is the highest score within this many columns
 
 
@@ -36,6 +39,36 @@ def find_hits(scores: Array) -> Hits:
     found = _find_hits(scores)
     found = found[np.argsort(-found[:, 0], kind="stable")]
     return Hits(found[:, 0].copy(), found[:, 1].copy(), found[:, 2] / (4 * UNIT))
+
+
+def unclaimed(letters: Hits, lexicon: Lexicon, width: int) -> Array:
+    """One row: the columns outside every sure joined letter. Only there can a symbol stand."""
+    reading = lexicon.first_readings[letters.form]
+    sure = (letters.score > _SURE_LETTER) & (reading < lexicon.first_readings[letters.form + 1])
+    x, reading = letters.x[sure], reading[sure]
+    joined = lexicon.table[reading, JOINS_BEFORE] | lexicon.table[reading, JOINS_AFTER]
+    reach = (np.minimum(lexicon.widths[reading] / 2, _MOST_CLAIMED) * joined).astype(np.int64)
+    starts, ends = (
+        np.bincount(np.clip(x + step, 0, width), None, width + 1)
+        for step in (-reach, reach + joined)
+    )
+    return np.cumsum(starts - ends)[None, :width] == 0
+
+
+def together(first: Hits, second: Hits, forms_before: int) -> Hits:
+    """The hits of two scans, the second of which begins at the form `forms_before`.
+
+    A hit that a far stronger one stands on is dropped: no context could make up the difference.
+    """
+    second = second._replace(form=second.form + forms_before)
+    x, form, score = map(np.concatenate, zip(first, second, strict=True))
+    best = np.full(x.max(initial=0) + 2, WEAKEST_HIT)
+    np.maximum.at(best, x, score)
+    kept = np.flatnonzero(
+        score + _OUTSHONE > np.maximum(best[x], np.maximum(best[x - 1], best[x + 1]))
+    )
+    order = kept[np.argsort(-x[kept], kind="stable")]
+    return Hits(x[order], form[order], score[order])
 
 
 def marks_wanted(hits: Hits, lexicon: Lexicon, width: int) -> Array:

@@ -33,6 +33,7 @@ class Lexicon:
         self.weights = model.weights
         known = model.cascades if forms is None else forms
         self.forms = [form for form in glyphset.forms if form in known and form != SPACE]
+        self.letter_forms = sum("." in form for form in self.forms)  # they come first
         marks = dict.fromkeys(mark_cascade(form, mark) for form, mark, _ in glyphset.readings)
         self.marks = [name for name in marks if name in model.cascades]
         place = {form: index for index, form in enumerate(self.forms)}

@@ -15,7 +15,15 @@ from detect.cascade.scanner import Scanner
 from detect.reading.assembly import assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
-from detect.reading.hits import Candidates, Hits, count_dots, find_hits, marks_wanted
+from detect.reading.hits import (
+    Candidates,
+    Hits,
+    count_dots,
+    find_hits,
+    marks_wanted,
+    together,
+    unclaimed,
+)
 from detect.reading.ink import ink_profile, space_evidence
 from detect.reading.lexicon import JOINS_AFTER, SPACING, Lexicon
 from detect.reading.merge import WORD_SPACE, BestPath, merge
@@ -27,8 +35,8 @@ from detect.strips.guesses import alike, first_guess, is_short, other_guesses, p
 from detect.strips.strip import STRETCHES, Strip, cut_strip
 
 # Mean confidences. Short lines are cheap to try again; on a page, the scale is seldom at fault.
-_SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, _LOST = 0.95, 0.93, 0.8, 0.6
-_CERTAIN = 0.99
+_SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, _LOST = 0.93, 0.975, 0.8, 0.6
+_CERTAIN = 0.98
 _WORTH_READING = 0.7
 _STRETCH_TOLERANCE = 0.08
 _FEWEST_JOINS = 8
@@ -74,8 +82,13 @@ class LineReader:
         self.vowels = vowels
         self.lexicon = lexicon = Lexicon(model, lang)
         self.glyphset = lexicon.glyphset
-        forms = [model.cascades[form] for form in lexicon.forms]
-        self.form_scanner = Scanner([*forms, model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))])
+        letters = [model.cascades[form] for form in lexicon.forms[: lexicon.letter_forms]]
+        self.letter_scanner = Scanner(
+            [*letters, model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))]
+        )
+        self.symbol_scanner = Scanner(
+            [model.cascades[form] for form in lexicon.forms[len(letters) :]]
+        )
         self.mark_scanner = Scanner([model.cascades[name] for name in lexicon.marks])
         self._vowel_reader = VowelReader(model, lang) if vowels else None
 
@@ -111,7 +124,7 @@ class LineReader:
         tolerance = _STRETCH_TOLERANCE * min(1 + len(stretches), 3)
         if abs(math.log(fitting / stretch)) > tolerance and best.sureness < _CERTAIN:
             best, stretch = _better(best, self.attempt(tried[0], fitting)), fitting
-        sure = _SURE_WHEN_SHORT if is_short(ink) else _SURE_ON_A_PAGE if usual else _SURE
+        sure = (_SURE_WHEN_SHORT if is_short(ink) else _SURE_ON_A_PAGE) if usual else _SURE
         for guess in other_guesses(ink, usual, best.sureness < _LOST):
             if best.sureness >= sure:
                 break
@@ -122,8 +135,10 @@ class LineReader:
 
     def scan(self, pixels: Grey) -> Scan:
         channels = self.model.pool.compute(pixels)
-        scores = self.form_scanner.scan(channels)
+        scores = self.letter_scanner.scan(channels)
         hits = find_hits(scores[:-1])
+        symbols = self.symbol_scanner.scan(channels, unclaimed(hits, self.lexicon, scores.shape[1]))
+        hits = together(hits, find_hits(symbols), self.lexicon.letter_forms)
         marks = self.mark_scanner.scan(channels, marks_wanted(hits, self.lexicon, scores.shape[1]))
         candidates = count_dots(hits, marks, self.lexicon)
         return Scan(

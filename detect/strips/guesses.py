@@ -51,6 +51,9 @@ def other_guesses(line: LineInk, usual: float | None, lost: bool) -> Iterator[Li
         yield replace(standing, unit=standing.unit * 1.25)
     else:
         yield from (replace(line, unit=line.unit * ratio) for ratio in (0.87, 1.13))
+        yield from (
+            replace(line, baseline=line.baseline + way * 1.2 * line.unit) for way in (1, -1)
+        )
 
 
 def alike(one: LineInk, other: LineInk) -> bool:
