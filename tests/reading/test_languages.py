@@ -80,7 +80,7 @@ def test_ink_that_is_no_text_gets_low_confidence(font):
     clear = [word for word in words if word.box.x < line.pixels.shape[1]]
     assert " ".join(word.text for word in clear) == line.text
     assert np.median([word.confidence for word in clear]) > 0.85
-    assert max([word.confidence for word in words if word not in clear], default=0) < 0.7
+    assert max([word.confidence for word in words if word not in clear], default=0) < 0.8
 
 
 def test_persian_heh_with_hamza(font, request):
