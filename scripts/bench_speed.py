@@ -36,7 +36,9 @@ def reading(data: Path, scratch: Path) -> None:
         for cost in (lambda: detect(pages[0], "--jobs", 1), lambda: tesseract(pages[:1], scratch))
     )
     print(f"One page                  {ours}; Tesseract {theirs}; {theirs.wall / ours.wall:.1f}x")
-    ours, theirs = detect(*pages, "--jobs", 1), tesseract(pages, scratch)
+    # Our run is short, so it is repeated on either side of Tesseract's, against drifting load.
+    first, theirs = detect(*pages, "--jobs", 1), tesseract(pages, scratch)
+    ours = sorted([first, detect(*pages, "--jobs", 1), detect(*pages, "--jobs", 1)])[1]
     print(
         f"{len(pages)} pages, one core        {ours}; Tesseract {theirs};"
         f" {theirs.wall / ours.wall:.1f}x"

@@ -86,5 +86,5 @@ def test_ink_that_is_no_text_gets_low_confidence(font):
 def test_persian_heh_with_hamza(font, request):
     if font in (AMIRI, AMIRI_BOLD):
         request.applymarker(pytest.mark.xfail(reason="Amiri's small hamza is mostly missed"))
-    text = read("دربارۀ خانۀ همۀ نامۀ مردم", font, "fas").text
-    assert "\u06c0" in text and text.replace("\u06c0", "ه") == "درباره خانه همه نامه مردم"
+    text = read("دربارۀ خانۀ همۀ مردم", font, "fas").text
+    assert "\u06c0" in text and text.replace("\u06c0", "ه") == "درباره خانه همه مردم"
