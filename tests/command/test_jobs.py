@@ -26,6 +26,7 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("format", "forks"), [("json", True), ("pdf", True), ("hocr", False)])
 def test_any_number_of_jobs_writes_the_same_bytes(format, forks, monkeypatch):
+    others = set(multiprocessing.active_children())  # joblib keeps those of earlier tests
     monkeypatch.setattr(pool, "FORKS", forks)
     save_page(Path("in/a.png"))
     Path("in/b.pdf").write_bytes(book(5, "PDF"))
@@ -35,7 +36,7 @@ def test_any_number_of_jobs_writes_the_same_bytes(format, forks, monkeypatch):
         assert main(["in", "--format", format, "--overlay", "--jobs", jobs, "--out-dir", jobs]) == 1
     assert len(contents(Path("1"))) == 12
     assert contents(Path("1")) == contents(Path("2"))
-    assert not multiprocessing.active_children()
+    assert set(multiprocessing.active_children()) <= others
 
 
 def test_one_page_starts_no_process(monkeypatch):
