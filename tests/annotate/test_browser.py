@@ -237,6 +237,21 @@ def test_glyph_boxes_are_in_image_pixels_at_any_zoom(visit, tmp_path):
         assert max(zooms) > 3 * min(zooms) and len(stored(form)[0].proposed) == 4
 
 
+def test_the_page_stays_put_when_the_header_changes(visit, tmp_path):
+    save_form(tmp_path / "form.png")
+    with serve(tmp_path) as url:
+        tab = visit(url)
+        expect(tab.locator("#progress")).to_have_text("0 lines confirmed")
+        for width in range(900, 1500, 20):
+            tab.set_viewport_size({"width": width, "height": 800})
+            tops = set()
+            for count, state in [("", "Saved"), ("12345 lines confirmed", "Not saved")]:
+                tab.locator("#progress").evaluate("(part, text) => part.textContent = text", count)
+                tab.locator("#saving").evaluate("(part, text) => part.textContent = text", state)
+                tops.add(tab.locator("main").bounding_box()["y"])
+            assert len(tops) == 1, width
+
+
 def test_the_pieces_of_a_form_are_joined_struck_or_rejected(visit, tmp_path):
     first, second = save_form(tmp_path / "a.png"), save_form(tmp_path / "b.png")
     with serve(tmp_path) as url:
