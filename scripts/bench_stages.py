@@ -51,9 +51,11 @@ def stages(reader: LineReader, scans: list[Path]) -> None:
         ("symbol cascades", symbols, "scan"),
         ("mark cascades", marks, "scan"),
         ("hits", lines, "find_hits"),
+        ("hits", lines, "together"),
         ("hits", lines, "count_dots"),
         ("merge", lines, "merge"),
-        ("boxes and words", reader, "to_line"),
+        ("boxes and words", reader, "to_draft"),
+        ("boxes and words", reader, "write"),
     ):
         patch.object(owner, attribute, timed(name, getattr(owner, attribute))).start()
     start = time.perf_counter()

@@ -50,42 +50,80 @@ def _pick_leaves(builder: Any, tile: Any, tree: Any, lanes: int) -> Any:
     return below(0)
 
 
+def _mask(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), _I64)
+
+
 def _stage_runner(lanes: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        tile, trees, first, last, threshold, scores = arguments
+        tile, trees, first, last, least, sure, scores, live = arguments
         tile = builder.inttoptr(tile, ir.IntType(8).as_pointer())
         trees = builder.inttoptr(trees, ir.IntType(32).as_pointer())
         scores = builder.inttoptr(scores, _vector(16, lanes).as_pointer())
+        live = builder.bitcast(builder.trunc(live, ir.IntType(lanes)), _vector(1, lanes))
         before = builder.load(scores, align=2)
         total = cgutils.alloca_once_value(builder, before)
         with cgutils.for_range(builder, last, start=first) as loop:
             tree = builder.gep(trees, [builder.mul(loop.index, _I64(TREE_WORDS))])
             leaves = builder.sext(_pick_leaves(builder, tile, tree, lanes), before.type)
             builder.store(builder.add(builder.load(total), leaves), total)
-        after, rejected = builder.load(total), before.type([REJECTED] * lanes)
-        least = _splat(builder, builder.trunc(threshold, ir.IntType(16)), lanes)
-        alive = builder.and_(
-            builder.icmp_signed("!=", before, rejected), builder.icmp_signed(">=", after, least)
-        )
-        builder.store(builder.select(alive, after, rejected), scores, align=2)
-        mask = builder.zext(builder.bitcast(alive, ir.IntType(lanes)), _I64)
-        defined_at_zero = ir.IntType(1)(0)
-        end = builder.sub(_I64(64), builder.ctlz(mask, defined_at_zero))
-        span = [builder.cttz(mask, defined_at_zero), end]
-        return context.make_tuple(builder, signature.return_type, span)
+        after = builder.load(total)
+
+        def reaching(bound: Any) -> Any:
+            bounds = _splat(builder, builder.trunc(bound, ir.IntType(16)), lanes)
+            return builder.and_(live, builder.icmp_signed(">=", after, bounds))
+
+        alive = reaching(least)
+        judged = builder.select(alive, after, before.type([REJECTED] * lanes))
+        builder.store(builder.select(live, judged, before), scores, align=2)
+        masks = [_mask(builder, flags) for flags in (alive, reaching(sure))]
+        return context.make_tuple(builder, signature.return_type, masks)
 
     @intrinsic
     def run_stage(
-        typing: Any, tile: Any, trees: Any, first: Any, last: Any, threshold: Any, scores: Any
+        typing: Any,
+        tile: Any,
+        trees: Any,
+        first: Any,
+        last: Any,
+        least: Any,
+        sure: Any,
+        scores: Any,
+        live: Any,
     ) -> Any:
-        """Add trees first to last to the scores, reject the low ones, and return the span left.
+        """Add trees first to last to the live lanes' scores, and reject those below `least`.
 
-        `tile`, `trees` and `scores` are addresses.
+        Returns the lanes that remain, and those that reach `sure`. Sets of lanes are bit masks,
+        and `tile`, `trees` and `scores` are addresses.
         """
-        return types.UniTuple(types.int64, 2)(*[types.int64] * 6), generate
+        return types.UniTuple(types.uint64, 2)(*[types.int64] * 7, types.uint64), generate
 
     return run_stage
 
 
 run_wide = _stage_runner(LANES)
 run_narrow = _stage_runner(NARROW)
+
+
+@intrinsic
+def begin(typing: Any, asked: Any, bias: Any, scores: Any) -> Any:
+    """Give the bias to the lanes whose flag at `asked` is set, reject the rest, and say which."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        asked, bias, scores = arguments
+        flags = builder.load(builder.inttoptr(asked, _vector(8, LANES).as_pointer()), align=1)
+        live = builder.icmp_signed("!=", flags, flags.type(None))
+        biases = _splat(builder, bias, LANES)
+        begun = builder.select(live, biases, biases.type([REJECTED] * LANES))
+        builder.store(begun, builder.inttoptr(scores, biases.type.as_pointer()), align=2)
+        return _mask(builder, live)
+
+    return types.uint64(types.int64, types.int16, types.int64), generate
+
+
+@intrinsic
+def first_lane(typing: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.uint64), generate

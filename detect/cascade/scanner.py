@@ -1,20 +1,33 @@
 """Run many cascades over every window of a strip."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from detect.arrays import Array
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
-from detect.cascade.lanes import LANES, NARROW, TREE_WORDS, run_narrow, run_wide
+from detect.cascade.lanes import LANES, NARROW, TREE_WORDS, begin, first_lane, run_narrow, run_wide
 from detect.cascade.pool import OFFSETS, STRIDE, TILE, Channels
 from detect.kernels import kernel
 
 
-class Scanner:
-    """Cascades packed for the scan. `slack` lowers every stage's threshold, in log-odds."""
+SETTLES_AFTER = 56  # trees
+SETTLES_AROUND = 3  # columns
+_NEVER = 32767
+_ONE, _NARROW_LANES = np.uint64(1), np.uint64(2**NARROW - 1)
 
-    def __init__(self, cascades: Sequence[Cascade], slack: float = 0.0) -> None:
+
+class Scanner:
+    """Cascades packed for the scan. `slack` lowers every stage's threshold, in log-odds.
+
+    A window that is as good as `sure` after a late stage meets no more trees. Nor do its neighbours
+    in the block, whose scores must stay comparable with it.
+    """
+
+    def __init__(
+        self, cascades: Sequence[Cascade], slack: float = 0.0, sure: float | None = None
+    ) -> None:
         self._trees = np.empty((sum(map(len, cascades)), TREE_WORDS), np.uint32)
         self._biases = np.array([cascade.bias for cascade in cascades], np.int16)
         stages, first_stages, start = [], [0], 0
@@ -27,11 +40,12 @@ class Scanner:
             tests = [(end, least - round(slack * UNIT)) for end, least in cascade.stages]
             done = 0
             for end, least in [*tests, (len(cascade), REJECTED)]:
-                stages.append((start + done, start + end, max(least, REJECTED + 1)))
+                settles = _NEVER if sure is None or end < SETTLES_AFTER else round(sure * UNIT)
+                stages.append((start + done, start + end, max(least, REJECTED + 1), settles))
                 done = end
             first_stages.append(len(stages))
             start += len(cascade)
-        self._stages = np.array(stages, np.int64).reshape(-1, 3)
+        self._stages = np.array(stages, np.int64).reshape(-1, 4)
         self._first_stages = np.array(first_stages)
         self.trees_run = 0  # these two are for benchmarks, and only approximate under threads
         self.blocks_run = 0
@@ -69,31 +83,41 @@ def _scan(
 ) -> int:
     trees_run = 0
     width, packed = scores.shape[1], np.int64(trees.ctypes.data)
-    for cascade in range(len(scores)):
-        row, asked = scores[cascade], judged[min(cascade, len(judged) - 1)]
-        bias, rejected = biases[cascade], np.int16(REJECTED)
-        for x in range(width):
-            row[x] = bias if asked[x] else rejected
+    live = np.empty(TILE // LANES, np.uint64)
     for tile in range(len(tiles)):
-        tile_bins = np.int64(tiles[tile].ctypes.data) - tile * TILE
+        bins, start = np.int64(tiles[tile].ctypes.data), tile * TILE
+        blocks = min(width - start, TILE) // LANES
         for cascade in range(len(scores)):
-            address = np.int64(scores.ctypes.data) + 2 * cascade * width
-            for x in range(tile * TILE, min(width, (tile + 1) * TILE), LANES):
-                start, end = run_wide(tile_bins + x, packed, 0, 0, REJECTED, address + 2 * x)
-                for stage in range(first_stages[cascade], first_stages[cascade + 1]):
-                    if end <= start:
-                        break
-                    first, last, least = stages[stage, 0], stages[stage, 1], stages[stage, 2]
-                    if end - start > NARROW:
-                        start, end = run_wide(
-                            tile_bins + x, packed, first, last, least, address + 2 * x
-                        )
-                    else:
-                        lane = min(start, LANES - NARROW)
-                        at = x + lane
-                        start, end = run_narrow(
-                            tile_bins + at, packed, first, last, least, address + 2 * at
-                        )
-                        start, end = start + lane, end + lane
-                    trees_run += last - first
+            row = np.int64(scores.ctypes.data) + 2 * (cascade * width + start)
+            asked = np.int64(judged.ctypes.data) + min(cascade, len(judged) - 1) * width + start
+            for block in range(blocks):
+                live[block] = begin(asked + block * LANES, biases[cascade], row + 2 * block * LANES)
+            # Stage by stage, so that a stage's trees stay in the nearest cache for all blocks.
+            for stage in range(first_stages[cascade], first_stages[cascade + 1]):
+                test = stages[stage, 0], stages[stage, 1], stages[stage, 2], stages[stage, 3]
+                before = trees_run
+                for block in range(blocks):
+                    if live[block]:
+                        x = block * LANES
+                        live[block] = _run_stage(bins + x, packed, test, row + 2 * x, live[block])
+                        trees_run += test[1] - test[0]
+                if trees_run == before:
+                    break
     return trees_run
+
+
+@kernel
+def _run_stage(bins: int, trees: int, test: tuple, scores: int, live: Any) -> Any:
+    """The block's lanes that go on to the next stage."""
+    first, last, least, enough = test
+    lane = min(first_lane(live), LANES - NARROW)
+    shift = np.uint64(lane)
+    if live >> shift > _NARROW_LANES:
+        alive, sure = run_wide(bins, trees, first, last, least, enough, scores, live)
+    else:
+        at = scores + 2 * lane
+        alive, sure = run_narrow(bins + lane, trees, first, last, least, enough, at, live >> shift)
+        alive, sure = alive << shift, sure << shift
+    for _ in range(SETTLES_AROUND):
+        sure |= sure << _ONE | sure >> _ONE
+    return alive & ~sure

@@ -30,6 +30,10 @@ def is_light_on_dark(pixels: Grey) -> bool:
     return bool((edges * lean).sum() > 0.02 * (edges * (high - low)).sum())
 
 
+def dark_on_light(pixels: Grey) -> Grey:
+    return ~pixels if is_light_on_dark(pixels) else pixels
+
+
 def darkness_of(pixels: Grey, size: float) -> Grey:
     """0 on paper and 255 on full ink, for dark text of about this size. Edges stay grey."""
     step = max(round(size / 4), 2)

@@ -7,6 +7,8 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.reading.result import Box
 
+_CORNERS = np.array([[[0, 0]], [[0, 1]], [[1, 0]], [[1, 1]]])
+
 
 @dataclass(frozen=True)
 class LineImage:
@@ -33,18 +35,19 @@ class LineImage:
     def points_on_page(self, points: Array) -> Array:
         """Whole page pixels for an array of (x, y) of any shape."""
         points = np.asarray(points)
-        columns = np.clip(np.rint(points[..., 0]).astype(int), 0, len(self.top_edge) - 1)
-        down = self.down if self.down.ndim == 1 else self.down[columns]
-        return self._inside(self.top_edge[columns] + down * points[..., 1:])
+        columns = np.rint(points[..., 0]).astype(int)
+        down = self.down if self.down.ndim == 1 else self.down.take(columns, 0, mode="clip")
+        return self._inside(self.top_edge.take(columns, 0, mode="clip") + down * points[..., 1:])
 
     def boxes_on_page(self, boxes: list[Box]) -> list[Box]:
         """The upright page box round each box of this image."""
-        x, y, width, height = np.array(boxes).reshape(-1, 4).T
-        corners = np.array([(a, b) for a in (x, x + width) for b in (y, y + height)])
-        placed = self.points_on_page(corners.transpose(0, 2, 1))
-        low = np.minimum(placed.min(0), np.subtract(self.page_size, 1))
-        size = np.maximum(placed.max(0) - low, 1)
-        return [Box(*row) for row in np.hstack([low, size]).tolist()]
+        return list(map(Box._make, self.rows_on_page(np.array(boxes).reshape(-1, 4)).tolist()))
+
+    def rows_on_page(self, boxes: Array) -> Array:
+        """The same for boxes as the rows of an array."""
+        placed = self.points_on_page(boxes[:, :2] + _CORNERS * boxes[:, 2:])
+        low = np.minimum(placed.min(0), (self.page_size[0] - 1, self.page_size[1] - 1))
+        return np.concatenate([low, np.maximum(placed.max(0) - low, 1)], axis=1)
 
     def _inside(self, points: Array) -> Array:
-        return np.clip(np.rint(points), 0, self.page_size).astype(int)
+        return np.minimum(np.maximum(np.rint(points), 0), self.page_size).astype(int)

@@ -7,10 +7,10 @@ measures every length in it.
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 
 from detect.arrays import Array
+from detect.components import AREA, SQUARED_HEIGHTS, label_pieces
 
 _LARGEST_VOTES = 5  # so that a picture or two count for no more than the largest letters
 
@@ -31,24 +31,11 @@ class Pieces:
 
     @classmethod
     def of(cls, ink: Array) -> "Pieces":
-        """Measured from runs of ink, which is several times faster than OpenCV's statistics."""
-        count, labels = cv2.connectedComponents(ink, connectivity=8)
-        inked = cv2.copyMakeBorder(ink, 0, 0, 1, 1, cv2.BORDER_CONSTANT).ravel()
-        changes = np.flatnonzero(inked[1:] != inked[:-1])
-        row, start = np.divmod(changes[::2], ink.shape[1] + 2)
-        length = changes[1::2] - changes[::2]
-        piece = labels[row, start] - 1
-        left, top = np.full((2, count - 1), max(ink.shape))
-        right, bottom = np.zeros((2, count - 1), int)
-        np.minimum.at(left, piece, start)
-        np.minimum.at(top, piece, row)
-        np.maximum.at(right, piece, start + length)
-        np.maximum.at(bottom, piece, row + 1)
-        area = np.bincount(piece, length)
-        x = np.bincount(piece, length * (start + (length - 1) / 2)) / area
-        y = np.bincount(piece, length * row) / area
-        crossings = np.bincount(piece) / (bottom - top)
-        return cls(labels, left, top, right - left, bottom - top, area, x, y, crossings)
+        labels, table = label_pieces(ink)
+        left, top, right, bottom, runs = table[:, :AREA].T.astype(int, order="C")
+        area, xs, ys = table[:, AREA:SQUARED_HEIGHTS].T.copy()
+        height = bottom - top
+        return cls(labels, left, top, right - left, height, area, xs / area, ys / area, runs / height)
 
     def __len__(self) -> int:
         return len(self.area)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,18 +18,29 @@ from detect.script.joining import position_of
 _ANY_EASTERN = frozenset("".join(EASTERN_DIGITS))
 
 
-def assemble(
-    readings: Sequence[Reading],
-    separators: Sequence[int],
-    boxes: Sequence[Box],
-    confidences: Array,
-    baseline: tuple[tuple[int, int], ...],
-    glyphset: GlyphSet,
-    calibration: dict[str, list[float]],
-    vowels: Sequence[tuple[str, ...]] = (),
-) -> Line:
-    """Each sequence has one entry for each glyph, from right to left; there is at least one."""
-    texts = _settle_digits([reading.text for reading in readings], separators, glyphset)
+class Draft(NamedTuple):
+    """A line as the merge chose it: at least one glyph, from right to left."""
+
+    readings: Sequence[Reading]
+    separators: Sequence[int]
+    boxes: Array  # rows of x, y, width and height
+    confidences: Array
+    baseline: Array  # rows of x and y
+    vowels: Sequence[tuple[str, ...]] = ()
+
+    @property
+    def texts(self) -> list[str]:
+        return [reading.text for reading in self.readings]
+
+    @property
+    def height(self) -> int:
+        return int((self.boxes[:, 1] + self.boxes[:, 3]).max() - self.boxes[:, 1].min())
+
+
+def assemble(draft: Draft, glyphset: GlyphSet, calibration: dict[str, list[float]]) -> Line:
+    readings, separators, _, confidences, _, vowels = draft
+    boxes = list(map(Box._make, draft.boxes.tolist()))
+    texts = _settle_digits(draft.texts, separators, glyphset)
     scanned, owners = [], []
     for index, text in enumerate(texts):
         if separators[index] == merge.WORD_SPACE:
@@ -61,6 +73,7 @@ def assemble(
             strict=True,
         )
     )
+    baseline = tuple((x, y) for x, y in draft.baseline.tolist())
     return Line(words, enclosing(word.box for word in words), baseline, float(confidences.mean()))
 
 

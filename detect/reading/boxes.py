@@ -4,29 +4,31 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.kernels import kernel
-from detect.reading.result import Box
 from detect.strips.strip import BASELINE, HEIGHT, Strip
 
 _INK = 150
 _GROWTH = 6
 
 
-def glyph_boxes(strip: Strip, xs: Array, widths: Array, size: tuple[int, ...]) -> list[Box]:
-    """For glyphs from right to left, in the line's image, whose shape is `size`."""
-    left, top, right, bottom = _extents(strip.pixels, xs, widths).T
-    across, down = strip.to_image(np.stack([left, right]), np.stack([top, bottom]))
-    x = np.clip(np.floor(across[0]), 0, size[1] - 1)
-    y = np.clip(np.floor(down[0]), 0, size[0] - 1)
-    width = np.maximum(np.minimum(np.ceil(across[1]), size[1]) - x, 1)
-    height = np.maximum(np.minimum(np.ceil(down[1]), size[0]) - y, 1)
-    return list(map(Box._make, np.column_stack([x, y, width, height]).astype(int).tolist()))
+def glyph_boxes(strip: Strip, xs: Array, widths: Array, size: tuple[int, ...]) -> Array:
+    """Rows of x, y, width and height in the line's image, whose shape is `size`.
+
+    The glyphs run from right to left.
+    """
+    extents = _extents(strip.pixels, xs, widths)
+    corners = np.array(strip.to_image(extents[::2], extents[1::2]))
+    limits = np.array([[size[1]], [size[0]]])
+    low = np.minimum(np.maximum(np.floor(corners[:, 0]), 0), limits - 1)
+    sides = np.maximum(np.minimum(np.ceil(corners[:, 1]), limits) - low, 1)
+    return np.concatenate([low, sides]).T.astype(int)
 
 
-def baseline_points(strip: Strip, xs: Array, size: tuple[int, ...]) -> tuple[tuple[int, int], ...]:
-    along = np.linspace(xs[-1] - 4, xs[0] + 4, 2 + int(xs[0] - xs[-1]) // 200)
-    x, y = strip.to_image(along, np.full(len(along), BASELINE + 1.0))
-    points = np.clip(np.column_stack([x, y]), 0, [size[1] - 1, size[0] - 1])
-    return tuple((x, y) for x, y in points.round().astype(int).tolist())
+def baseline_points(strip: Strip, xs: Array, size: tuple[int, ...]) -> Array:
+    left, right = int(xs[-1]) - 4, int(xs[0]) + 4
+    steps = 1 + (right - left - 8) // 200
+    along = left + (right - left) / steps * np.arange(steps + 1)
+    points = np.array(strip.to_image(along, np.full(steps + 1, BASELINE + 1.0))).T
+    return np.minimum(np.maximum(np.rint(points), 0), (size[1] - 1, size[0] - 1)).astype(int)
 
 
 @kernel
@@ -37,7 +39,7 @@ def _extents(pixels: Grey, xs: Array, widths: Array) -> Array:
         for x in range(columns):
             if pixels[y, x] < _INK:
                 tops[x], bottoms[x] = min(tops[x], y), y + 1
-    extents = np.empty((len(xs), 4))
+    extents = np.empty((4, len(xs)))
     for i in range(len(xs)):
         # Up to its neighbours' usual edges, a glyph takes the ink that adjoins its usual width.
         centre = min(xs[i], columns - 1)
@@ -58,5 +60,5 @@ def _extents(pixels: Grey, xs: Array, widths: Array) -> Array:
             top, bottom = min(top, tops[x]), max(bottom, bottoms[x])
         if not bottom:
             top, bottom = BASELINE - 2, BASELINE + 2
-        extents[i, 0], extents[i, 1], extents[i, 2], extents[i, 3] = left, top, right, bottom
+        extents[0, i], extents[1, i], extents[2, i], extents[3, i] = left, top, right, bottom
     return extents

@@ -36,23 +36,14 @@ class Candidates(NamedTuple):
 
 
 def find_hits(scores: Array) -> Hits:
-    found = _find_hits(scores)
-    found = found[np.argsort(-found[:, 0], kind="stable")]
-    return Hits(found[:, 0].copy(), found[:, 1].copy(), found[:, 2] / (4 * UNIT))
+    return Hits(*_find_hits(scores))
 
 
 def unclaimed(letters: Hits, lexicon: Lexicon, width: int) -> Array:
     """One row: the columns outside every sure joined letter. Only there can a symbol stand."""
-    reading = lexicon.first_readings[letters.form]
-    sure = (letters.score > _SURE_LETTER) & (reading < lexicon.first_readings[letters.form + 1])
-    x, reading = letters.x[sure], reading[sure]
-    joined = lexicon.table[reading, JOINS_BEFORE] | lexicon.table[reading, JOINS_AFTER]
-    reach = (np.minimum(lexicon.widths[reading] / 2, _MOST_CLAIMED) * joined).astype(np.int64)
-    starts, ends = (
-        np.bincount(np.clip(x + step, 0, width), None, width + 1)
-        for step in (-reach, reach + joined)
-    )
-    return np.cumsum(starts - ends)[None, :width] == 0
+    free = np.ones((1, width), np.bool_)
+    _claim(*letters, lexicon.table, lexicon.first_readings, lexicon.widths, free[0])
+    return free
 
 
 def together(first: Hits, second: Hits, forms_before: int) -> Hits:
@@ -60,15 +51,7 @@ def together(first: Hits, second: Hits, forms_before: int) -> Hits:
 
     A hit that a far stronger one stands on is dropped: no context could make up the difference.
     """
-    second = second._replace(form=second.form + forms_before)
-    x, form, score = map(np.concatenate, zip(first, second, strict=True))
-    best = np.full(x.max(initial=0) + 2, WEAKEST_HIT)
-    np.maximum.at(best, x, score)
-    kept = np.flatnonzero(
-        score + _OUTSHONE > np.maximum(best[x], np.maximum(best[x - 1], best[x + 1]))
-    )
-    order = kept[np.argsort(-x[kept], kind="stable")]
-    return Hits(x[order], form[order], score[order])
+    return Hits(*_interleave(*first, *second, forms_before))
 
 
 def marks_wanted(hits: Hits, lexicon: Lexicon, width: int) -> Array:
@@ -81,7 +64,7 @@ def marks_wanted(hits: Hits, lexicon: Lexicon, width: int) -> Array:
 def count_dots(hits: Hits, mark_scores: Array, lexicon: Lexicon) -> Candidates:
     """Share each hit among the marks that its form may carry."""
     table, first = lexicon.table, lexicon.first_readings
-    most = int(np.diff(first)[hits.form].sum())
+    most = len(hits.x) * lexicon.most_readings
     hit, reading, mark = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
     count = _count_dots(*hits, mark_scores, table, first, hit, reading, mark)
     return Candidates(hits.x[hit[:count]], reading[:count], hits.score[hit[:count]], mark[:count])
@@ -95,7 +78,7 @@ def smoothed(scores: Array, x: int) -> int:
 
 
 @kernel
-def _find_hits(scores: Array) -> Array:
+def _find_hits(scores: Array) -> tuple[Array, Array, Array]:
     found = np.empty((scores.size // (_APART + 1) + len(scores), 3), np.int32)
     count = 0
     weakest = np.int16(WEAKEST_HIT * UNIT)
@@ -117,7 +100,61 @@ def _find_hits(scores: Array) -> Array:
                 if highest:
                     found[count, 0], found[count, 1], found[count, 2] = x, form, own
                     count += 1
-    return found[:count].astype(np.int64)
+    places = np.zeros(scores.shape[1] + 1, np.int64)  # a counting sort, from right to left
+    for i in range(count):
+        places[found[i, 0]] += 1
+    for x in range(scores.shape[1] - 1, -1, -1):
+        places[x] += places[x + 1]
+    xs, forms, odds = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+    for i in range(count):
+        at = places[found[i, 0] + 1]
+        places[found[i, 0] + 1] += 1
+        xs[at], forms[at], odds[at] = found[i, 0], found[i, 1], found[i, 2] / (4 * UNIT)
+    return xs, forms, odds
+
+
+@kernel
+def _claim(
+    xs: Array, forms: Array, scores: Array, table: Array, first: Array, widths: Array, free: Array
+) -> None:
+    for hit in range(len(xs)):
+        reading = first[forms[hit]]
+        sure = scores[hit] > _SURE_LETTER and reading < first[forms[hit] + 1]
+        if sure and (table[reading, JOINS_BEFORE] or table[reading, JOINS_AFTER]):
+            reach = int(min(widths[reading] / 2, _MOST_CLAIMED))
+            for x in range(max(xs[hit] - reach, 0), min(xs[hit] + reach + 1, len(free))):
+                free[x] = False
+
+
+@kernel
+def _interleave(
+    xs: Array,
+    forms: Array,
+    scores: Array,
+    more_xs: Array,
+    more_forms: Array,
+    more_scores: Array,
+    forms_before: int,
+) -> tuple[Array, Array, Array]:
+    count = len(xs) + len(more_xs)
+    x, form, score = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+    taken = 0
+    for at in range(count):
+        other = at - taken
+        if other == len(more_xs) or (taken < len(xs) and xs[taken] >= more_xs[other]):
+            x[at], form[at], score[at] = xs[taken], forms[taken], scores[taken]
+            taken += 1
+        else:
+            x[at], score[at] = more_xs[other], more_scores[other]
+            form[at] = more_forms[other] + forms_before
+    best = np.full(x[0] + 2 if count else 0, WEAKEST_HIT)
+    for at in range(count):
+        best[x[at]] = max(best[x[at]], score[at])
+    kept = 0
+    for at in range(count):
+        x[kept], form[kept], score[kept] = x[at], form[at], score[at]
+        kept += score[at] + _OUTSHONE > max(best[x[at] - 1], best[x[at]], best[x[at] + 1])
+    return x[:kept], form[:kept], score[:kept]
 
 
 @kernel

@@ -1,6 +1,5 @@
 """What the strip's ink itself tells the merge: where it is blank, and what a path passes over."""
 
-import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
@@ -9,25 +8,44 @@ from detect.kernels import kernel
 from detect.strips.strip import BASELINE, PAPER
 
 _SURE_SPACE = 20  # this many blank columns are a space, whatever its cascade says
+_BLANK = 200
+_LEAST_ODDS, _MOST_ODDS = -9.0, 6.0
 _LEEWAY = 1.5  # a glyph may be this much wider than usual, on each side
 _SMALL_GLYPH = 14 * PAPER  # the ink of a full stop, or of half a thin alef
 _MOST_SKIPPED = 3.0
 
 
-def space_evidence(scores: Array, pixels: Grey) -> Array:
-    """For each column, the log-odds of a word space."""
-    evidence = np.clip(scores / UNIT, -9, 6)
-    darkest = pixels[BASELINE - 16 : BASELINE + 6].min(axis=0, keepdims=True)
-    blank = cv2.erode(darkest, np.ones((1, _SURE_SPACE), np.uint8))[0] > 200
-    evidence[: len(blank)][blank] = 6
-    return evidence
+def weigh_ink(space_scores: Array, pixels: Grey) -> tuple[Array, Array]:
+    """For each column, the log-odds of a word space, and two running sums of ink.
+
+    Those are of all the ink near the baseline, and of all but a kashida's rows.
+    """
+    spaces, profile = np.empty(len(space_scores)), np.zeros((2, pixels.shape[1] + 1))
+    _weigh_ink(space_scores, pixels, spaces, profile)
+    return spaces, profile
 
 
-def ink_profile(pixels: Grey) -> Array:
-    """Running sums of the ink near the baseline: all of it, and all but a kashida's rows."""
-    sums = cv2.integral(cv2.bitwise_not(pixels))
-    whole = sums[BASELINE + 4] - sums[BASELINE - 14]
-    return np.stack([whole, whole - (sums[BASELINE + 4] - sums[BASELINE - 3])]) / _SMALL_GLYPH
+@kernel
+def _weigh_ink(scores: Array, pixels: Grey, spaces: Array, profile: Array) -> None:
+    width = pixels.shape[1]
+    for x in range(len(scores)):
+        spaces[x] = min(max(scores[x] / UNIT, _LEAST_ODDS), _MOST_ODDS)
+    darkest, sums = np.full(width, PAPER, np.uint8), np.zeros((2, width), np.int32)
+    for y in range(BASELINE - 16, BASELINE + 6):
+        for x in range(width):
+            darkest[x] = min(darkest[x], pixels[y, x])
+    for y in range(BASELINE - 14, BASELINE + 4):
+        on_join = int(y >= BASELINE - 3)
+        for x in range(width):
+            sums[on_join, x] += PAPER - pixels[y, x]
+    blank, reach = _SURE_SPACE, _SURE_SPACE // 2  # the paper goes on past both ends
+    for x in range(width + reach - 1):
+        blank = blank + 1 if x >= width or darkest[x] > _BLANK else 0
+        if blank >= _SURE_SPACE and x >= reach - 1:
+            spaces[x - reach + 1] = _MOST_ODDS
+    for x in range(width):
+        profile[0, x + 1] = profile[0, x] + (sums[0, x] + sums[1, x]) / _SMALL_GLYPH
+        profile[1, x + 1] = profile[1, x] + sums[0, x] / _SMALL_GLYPH
 
 
 @kernel

@@ -43,6 +43,7 @@ class Lexicon:
         )
         self.table = self._tabulate(place)
         self.first_readings = np.searchsorted(self.table[:, FORM], np.arange(len(place) + 1))
+        self.most_readings = int(np.diff(self.first_readings).max(initial=0))  # of one form
         self.widths = model.spacing.widths[self.table[:, SPACING]]
         self.rarity = np.array([_rarity(model, r) for r in self.readings]).reshape(-1, 2)
         space, half_space = self.characters.symbols(" " + HALF_SPACE)

@@ -12,19 +12,18 @@ from detect.cascade.cascade import UNIT, Cascade
 from detect.cascade.model import Model
 from detect.cascade.pool import Channels
 from detect.cascade.scanner import Scanner
-from detect.reading.assembly import assemble
+from detect.reading.assembly import Draft, assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
 from detect.reading.hits import (
     Candidates,
-    Hits,
     count_dots,
     find_hits,
     marks_wanted,
     together,
     unclaimed,
 )
-from detect.reading.ink import ink_profile, space_evidence
+from detect.reading.ink import weigh_ink
 from detect.reading.lexicon import JOINS_AFTER, SPACING, Lexicon
 from detect.reading.merge import WORD_SPACE, BestPath, merge
 from detect.reading.result import Line
@@ -40,13 +39,13 @@ _CERTAIN = 0.98
 _WORTH_READING = 0.7
 _STRETCH_TOLERANCE = 0.08
 _FEWEST_JOINS = 8
+_SETTLED = 5.0  # log-odds that further trees would hardly overturn
 
 
 class Scan(NamedTuple):
     """What the cascades found in a strip, before the merge."""
 
     channels: Channels
-    hits: Hits
     candidates: Candidates
     spaces: Array
     ink: Array
@@ -83,13 +82,11 @@ class LineReader:
         self.lexicon = lexicon = Lexicon(model, lang)
         self.glyphset = lexicon.glyphset
         letters = [model.cascades[form] for form in lexicon.forms[: lexicon.letter_forms]]
-        self.letter_scanner = Scanner(
-            [*letters, model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))]
-        )
-        self.symbol_scanner = Scanner(
-            [model.cascades[form] for form in lexicon.forms[len(letters) :]]
-        )
-        self.mark_scanner = Scanner([model.cascades[name] for name in lexicon.marks])
+        symbols = [model.cascades[form] for form in lexicon.forms[len(letters) :]]
+        space = model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))
+        self.letter_scanner = Scanner([*letters, space], sure=_SETTLED)
+        self.symbol_scanner = Scanner(symbols, sure=_SETTLED)
+        self.mark_scanner = Scanner([model.cascades[m] for m in lexicon.marks], sure=_SETTLED)
         self._vowel_reader = VowelReader(model, lang) if vowels else None
 
     def __reduce__(self) -> tuple:
@@ -97,9 +94,15 @@ class LineReader:
 
     def read(self, images: Sequence[Grey], one_page: bool = False) -> list[Line | None]:
         """Boxes are in each image's pixels. `one_page` lets the lines share their scale."""
+        return [draft and self.write(draft) for draft in self.draft(images, one_page)]
+
+    def write(self, draft: Draft) -> Line:
+        return assemble(draft, self.glyphset, self.model.calibration)
+
+    def draft(self, images: Sequence[Grey], one_page: bool = False) -> list[Draft | None]:
         inks = [measure_line(image) for image in images]
         usual = page_unit([ink for ink in inks if ink]) if one_page else None
-        lines: list[Line | None] = []
+        lines: list[Draft | None] = []
         stretches: list[float] = []
         for ink, image in zip(inks, images, strict=True):
             if ink is None:
@@ -108,7 +111,7 @@ class LineReader:
             best = self.best_attempt(ink, usual, stretches[-7:])
             if one_page and best.fitting_stretch and best.sureness > _LOST:
                 stretches.append(best.fitting_stretch)
-            lines.append(self.to_line(best, image.shape))
+            lines.append(self.to_draft(best, image.shape))
         return lines
 
     def best_attempt(
@@ -141,9 +144,7 @@ class LineReader:
         hits = together(hits, find_hits(symbols), self.lexicon.letter_forms)
         marks = self.mark_scanner.scan(channels, marks_wanted(hits, self.lexicon, scores.shape[1]))
         candidates = count_dots(hits, marks, self.lexicon)
-        return Scan(
-            channels, hits, candidates, space_evidence(scores[-1], pixels), ink_profile(pixels)
-        )
+        return Scan(channels, candidates, *weigh_ink(scores[-1], pixels))
 
     def attempt(self, ink: LineInk, stretch: float = 1.0) -> Attempt:
         strip = cut_strip(ink, stretch)
@@ -168,7 +169,7 @@ class LineReader:
         ratio = math.exp(ratios[len(ratios) * 3 // 10 : len(ratios) * 17 // 20].mean())
         return min(max(stretch * ratio, STRETCHES[0]), STRETCHES[1])
 
-    def to_line(self, attempt: Attempt, size: tuple[int, ...]) -> Line | None:
+    def to_draft(self, attempt: Attempt, size: tuple[int, ...]) -> Draft | None:
         strip, scan, path, confidences, _ = attempt
         if not len(path.candidate):
             return None
@@ -178,13 +179,11 @@ class LineReader:
         if self._vowel_reader:
             texts, spaced = [r.text for r in readings], (path.separator == WORD_SPACE).tolist()
             vowels = self._vowel_reader.read(scan.channels, xs, texts, spaced)
-        return assemble(
+        return Draft(
             readings,
             path.separator.tolist(),
             glyph_boxes(strip, xs, self.lexicon.widths[numbers], size),
             confidences,
             baseline_points(strip, xs, size),
-            self.glyphset,
-            self.model.calibration,
             vowels,
         )

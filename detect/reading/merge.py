@@ -2,8 +2,7 @@
 
 A path sums its hits' log-odds, their marks, the plausibility of each distance and join, the
 evidence for or against a space, a cost for ink that it passes over, and the character model.
-The paths that the search kept form a
-lattice, whose posteriors say how sure each step is.
+The paths that the search kept form a lattice, whose posteriors say how sure each step is.
 """
 
 from typing import NamedTuple
@@ -32,6 +31,7 @@ NOTHING, WORD_SPACE, HALF_SPACE = range(3)  # what stands before a glyph
 _KEPT = 4  # contexts of the character model for each candidate
 _BEAM = 7.0  # among the paths that end in one candidate
 _HOPELESS = 12.0  # behind the best path that ends further right
+_NEVER_LAST = 35.0  # behind the best path that ends further left
 _LOOK_BACK = 90
 _EDGES = 24  # into one candidate
 _TOTAL = 4  # an offer holds an edge's four values, then the score of the path through it
@@ -66,7 +66,7 @@ def merge(
 ) -> BestPath:
     """`spaces` holds, for each column, the log-odds that a word space is centred there.
 
-    `ink` comes from `ink_profile`; without it, passing over ink is free.
+    `ink` comes from `weigh_ink`; without it, passing over ink is free.
     """
     ink = np.zeros((2, 1)) if ink is None else ink
     size = len(candidates.x) + 1
@@ -95,12 +95,13 @@ def merge(
         lattice,
         ending,
     )
-    steps = []
-    node = int(np.argmax(lattice.best + ending))
+    steps, before = [], lattice.edges[:count, 0].tolist()
+    node, entered = int((lattice.best + ending).argmax()), lattice.entered.tolist()
     while node:
-        steps.append(lattice.entered[node])
-        node = lattice.edges[steps[-1], 0]
-    edges, values = lattice.edges[steps[::-1]], lattice.values[steps[::-1]]
+        steps.append(entered[node])
+        node = before[steps[-1]]
+    path = np.array(steps[::-1], np.int64)
+    edges, values = lattice.edges[path], lattice.values[path]
     chosen, separators = edges[:, 1] // _KEPT - 1, edges[:, 2].copy()
     posteriors = _posteriors(
         lattice.edges[:count], lattice.values, ending, candidates.x, rows, chosen, separators
@@ -130,10 +131,11 @@ def _search(
     best, entered, edges, values = lattice
     contexts = np.zeros(len(best), np.int64)
     best[0], contexts[0] = 0.0, follow(grams, contexts[0], separators[WORD_SPACE])[1]
-    ending[0] = -weights.skipped_ink * skipped_ink(ink[0], 0.0, 1e6)
     tops = np.full(len(xs) + 1, -np.inf)  # by candidate + 1, like `leader`
     tops[0] = 0.0
+    links, linked = np.empty((3 * len(tops), 2), np.int64), np.empty((3 * len(tops), 3))
     offers, offered = np.empty((_EDGES, 3), np.int64), np.empty((_EDGES, 5))
+    all_ink, ink_off_joins = ink[0], ink[1]
     count = far = leader = 0
     for new in range(len(xs)):
         # Beyond the look-back, only the best path so far can still be continued.
@@ -144,9 +146,11 @@ def _search(
         for old in range(far, new):
             if xs[old] - xs[new] > (widths[old] + widths[new]) / 2:
                 top = max(top, tops[old + 1])
-        floor, made = top - _HOPELESS - own[new] - 4, 0
-        row = rows[new]
+        floor = top - _HOPELESS - own[new] - 4
+
+        # Link it to earlier candidates, by all but the character model.
         space, column = -np.inf, xs[new] + 1
+        known, likeliest, highest = 0, 0, -np.inf
         for step in range(new - far + 1):
             old = new - 1 - step if step < new - far else leader - 1
             if tops[old + 1] < floor or (old >= 0 and xs[old] == xs[new]):
@@ -154,16 +158,20 @@ def _search(
             while old >= 0 and column < xs[old]:
                 space = max(space, spaces[column])
                 column += 1
-            edge = xs[old] - widths[old] / 2 if old >= 0 else 1e6
-            on_join = old >= 0 and rows[old, JOINS_AFTER] and row[JOINS_BEFORE]
-            skipped = skipped_ink(ink[1 if on_join else 0], xs[new] + widths[new] / 2, edge)
+            left, right = xs[new] + widths[new] / 2, xs[old] - widths[old] / 2 if old >= 0 else 1e6
+            if old >= 0 and rows[old, JOINS_AFTER] and rows[new, JOINS_BEFORE]:
+                skipped = skipped_ink(ink_off_joins, left, right)
+            else:
+                skipped = skipped_ink(all_ink, left, right)
             for separator in range(3):
-                gain, gap_cost = -weights.broken_join * row[JOINS_BEFORE], 0.0
+                if separator and (old < 0 or not separators[separator]):
+                    continue
+                gain, gap_cost = -weights.broken_join * rows[new, JOINS_BEFORE], 0.0
                 if old >= 0:
                     gap = xs[old] - xs[new]
-                    gap_cost = gap_costs[rows[old, SPACING], row[SPACING], min(gap, GAPS - 1)]
+                    gap_cost = gap_costs[rows[old, SPACING], rows[new, SPACING], min(gap, GAPS - 1)]
                     gap_cost /= GAP_STEPS
-                    gain = -weights.broken_join * _broken_joins(rows[old], row, separator)
+                    gain = -weights.broken_join * _broken_joins(rows, old, new, separator)
                     if separator == WORD_SPACE:
                         gap_cost = gap_cost if gap < (widths[old] + widths[new]) / 2 else 0.0
                         gain += weights.space * space + weights.space_bonus
@@ -171,33 +179,42 @@ def _search(
                         gain += weights.half_space_bonus
                     gain -= weights.gap * gap_cost
                 gain -= weights.skipped_ink * skipped
-                if separator and (old < 0 or not separators[separator]):
+                if tops[old + 1] + gain > highest:
+                    likeliest, highest = known, tops[old + 1] + gain
+                links[known, 0], links[known, 1] = old, separator
+                linked[known, 0], linked[known, 1], linked[known, 2] = gain, gap_cost, skipped
+                known += 1
+
+        # The likeliest link goes first: it raises the floor, and saves most look-ups of n-grams.
+        made = 0
+        for turn in range(known):
+            link = likeliest if turn == 0 else turn - (turn <= likeliest)
+            old, separator, gain = links[link, 0], links[link, 1], linked[link, 0]
+            for node in range((old + 1) * _KEPT, (old + 2) * _KEPT):
+                if best[node] + gain < floor:
+                    break
+                cost, context = 0.0, contexts[node]
+                for symbol in (
+                    separators[separator],
+                    rows[new, FIRST_SYMBOL],
+                    rows[new, SECOND_SYMBOL],
+                ):
+                    if symbol:
+                        more, context = follow(grams, context, symbol)
+                        cost += more
+                value = gain - weights.language * cost
+                total = best[node] + value
+                if total < floor:
                     continue
-                for node in range((old + 1) * _KEPT, (old + 2) * _KEPT):
-                    if best[node] + gain < floor:
-                        break
-                    cost, context = 0.0, contexts[node]
-                    for symbol in (separators[separator], row[FIRST_SYMBOL], row[SECOND_SYMBOL]):
-                        if symbol:
-                            more, context = follow(grams, context, symbol)
-                            cost += more
-                    value = gain - weights.language * cost
-                    if best[node] + value < floor:
-                        continue
-                    floor = max(floor, best[node] + value - _BEAM)
-                    slot = made if made < _EDGES else _lowest(offered)
-                    if made < _EDGES or best[node] + value > offered[slot, _TOTAL]:
-                        offers[slot, 0], offers[slot, 1], offers[slot, 2] = node, context, separator
-                        offered[slot, 0], offered[slot, _TOTAL] = (
-                            value + own[new],
-                            best[node] + value,
-                        )
-                        offered[slot, 1], offered[slot, 2], offered[slot, 3] = (
-                            gap_cost,
-                            cost,
-                            skipped,
-                        )
-                        made = min(made + 1, _EDGES)
+                floor = max(floor, total - _BEAM)
+                slot = made if made < _EDGES else _lowest(offered)
+                if made < _EDGES or total > offered[slot, _TOTAL]:
+                    offers[slot, 0], offers[slot, 1], offers[slot, 2] = node, context, separator
+                    offered[slot, 0], offered[slot, 1] = value + own[new], linked[link, 1]
+                    offered[slot, 2], offered[slot, 3] = cost, linked[link, 2]
+                    offered[slot, _TOTAL] = total
+                    made = min(made + 1, _EDGES)
+
         # Take the offers best first, so that a candidate's nodes are in order of score.
         for _ in range(made):
             slot = 0
@@ -209,10 +226,6 @@ def _search(
                 if best[node] == -np.inf:
                     best[node], contexts[node] = offered[slot, _TOTAL] + own[new], offers[slot, 1]
                     entered[node] = count
-                    last = follow(grams, contexts[node], separators[WORD_SPACE])[0]
-                    ending[node] = -weights.language * last - weights.broken_join * row[JOINS_AFTER]
-                    rest = skipped_ink(ink[0], 0.0, xs[new] - widths[new] / 2)
-                    ending[node] -= weights.skipped_ink * rest
                 if contexts[node] == offers[slot, 1]:
                     edges[count, 0], edges[count, 1] = offers[slot, 0], node
                     edges[count, 2] = offers[slot, 2]
@@ -222,6 +235,16 @@ def _search(
                     break
             offered[slot, _TOTAL] = -np.inf
         tops[new + 1] = best[(new + 1) * _KEPT]
+
+    ending[0] = -weights.skipped_ink * skipped_ink(all_ink, 0.0, 1e6)
+    top = 0.0
+    for node in range(len(best) - 1, _KEPT - 1, -1):
+        top, last = max(top, best[node]), node // _KEPT - 1
+        if best[node] > top - _NEVER_LAST:
+            cost = follow(grams, contexts[node], separators[WORD_SPACE])[0]
+            ending[node] = -weights.language * cost - weights.broken_join * rows[last, JOINS_AFTER]
+            rest = skipped_ink(all_ink, 0.0, xs[last] - widths[last] / 2)
+            ending[node] -= weights.skipped_ink * rest
     return count
 
 
@@ -234,13 +257,13 @@ def _lowest(offered: Array) -> int:
 
 
 @kernel
-def _broken_joins(right: Array, left: Array, separator: int) -> float:
+def _broken_joins(rows: Array, right: int, left: int, separator: int) -> float:
     """How badly two neighbours' forms disagree with the text that they would spell."""
-    would_join = right[WOULD_JOIN_AFTER] and left[WOULD_JOIN_BEFORE]
+    would_join = rows[right, WOULD_JOIN_AFTER] and rows[left, WOULD_JOIN_BEFORE]
     if separator == HALF_SPACE and not would_join:
         return 1e6
     joined = would_join and separator == NOTHING
-    wrong = (right[JOINS_AFTER] != joined) + (left[JOINS_BEFORE] != joined)
+    wrong = (rows[right, JOINS_AFTER] != joined) + (rows[left, JOINS_BEFORE] != joined)
     return 1.5 if wrong == 2 else float(wrong)
 
 

@@ -1,19 +1,22 @@
 """Read a page: stand it upright, read its lines, and put the results back on the page."""
 
+import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from detect.arrays import Grey
+from detect.arrays import Array, Grey
 from detect.loading.pages import PageImage
-from detect.page.ink import is_light_on_dark
+from detect.page.ink import dark_on_light
 from detect.page.layout import lines_of
 from detect.page.line_image import LineImage
 from detect.page.survey import Survey, survey_page
+from detect.reading.assembly import Draft
 from detect.reading.lines import LineReader
-from detect.reading.result import Block, Glyph, Line, Page, Word, enclosing
+from detect.reading.merge import WORD_SPACE
+from detect.reading.result import Block, Line, Page, enclosing
 
 _PROBE_LINES = 3
 _PROBE_LENGTH = 14  # times a line's height
@@ -45,7 +48,7 @@ def read_page(image: PageImage, reader: LineReader, line: bool = False) -> Page:
 
 
 def _read_single_line(pixels: Grey, reader: LineReader) -> list[Line]:
-    return list(filter(None, reader.read([~pixels if is_light_on_dark(pixels) else pixels])))
+    return list(filter(None, reader.read([dark_on_light(pixels)])))
 
 
 def _read_upright(survey: Survey, reader: LineReader) -> tuple[int, list[list[Line]]]:
@@ -62,23 +65,26 @@ def _read_upright(survey: Survey, reader: LineReader) -> tuple[int, list[list[Li
         found[turn] = lines_of(survey.turned(turn))
     if turn != first:
         readings = _read_all(found[turn], reader)
-    return turn, _kept_on_page(found[turn], readings)
+    return turn, _kept_on_page(found[turn], readings, reader)
 
 
-def _kept_on_page(blocks: list[list[LineImage]], readings: list[Line | None]) -> list[list[Line]]:
-    heights = [line.box.height for line in readings if line]
-    oversize, merit = 2 * np.median(heights or 0), _merit(readings)
+def _kept_on_page(
+    blocks: list[list[LineImage]], readings: list[Draft | None], reader: LineReader
+) -> list[list[Line]]:
+    heights = [line.height for line in readings if line]
+    oversize, merit = 2 * statistics.median(heights or [0]), _merit(readings)
 
-    def is_kept(line: Line, image: LineImage) -> bool:
+    def is_kept(line: Draft, image: LineImage) -> bool:
         # Large type reads as well as the rest, so what is large and doubtful is a drawing.
-        repeats = len(line.text) > 3 and len(set(line.text) - {" "}) == 1
-        drawing = line.box.height > oversize and (repeats or line.confidence < 0.75 * merit)
-        return not drawing and _is_text(line.words) and _covers(line, image.pixels)
+        texts = line.texts
+        repeats = len(texts) + line.separators.count(WORD_SPACE) > 3 and len(set(texts)) == 1
+        drawing = line.height > oversize and (repeats or line.confidences.mean() < 0.75 * merit)
+        return not drawing and _is_text(texts, line.confidences) and _covers(line, image.pixels)
 
     remaining = iter(readings)
     return [
         [
-            _without_specks(_on_page(line, image))
+            _without_specks(reader.write(_on_page(line, image)))
             for image, line in zip(block, remaining, strict=False)
             if line and is_kept(line, image)
         ]
@@ -86,13 +92,13 @@ def _kept_on_page(blocks: list[list[LineImage]], readings: list[Line | None]) ->
     ]
 
 
-def _read_all(blocks: list[list[LineImage]], reader: LineReader) -> list[Line | None]:
+def _read_all(blocks: list[list[LineImage]], reader: LineReader) -> list[Draft | None]:
     images = [image.pixels for block in blocks for image in block]
     if len(images) > _MANY_LINES:
-        sample = filter(None, reader.read(_probes(blocks, 2 * _PROBE_LINES), one_page=True))
-        if not any(_is_text(line.words) for line in sample):
+        sample = filter(None, reader.draft(_probes(blocks, 2 * _PROBE_LINES), one_page=True))
+        if not any(_is_text(line.texts, line.confidences) for line in sample):
             return [None] * len(images)
-    return reader.read(images, one_page=True)
+    return reader.draft(images, one_page=True)
 
 
 def _best_turn(found: dict[int, list[list[LineImage]]], reader: LineReader) -> int:
@@ -100,8 +106,8 @@ def _best_turn(found: dict[int, list[list[LineImage]]], reader: LineReader) -> i
     for turn, blocks in found.items():
         probes = _probes(blocks, _PROBE_LINES)
         upended = [probe[::-1, ::-1].copy() for probe in probes]
-        merits[turn] = _merit(reader.read(probes, one_page=True))
-        merits[turn + 180] = _merit(reader.read(upended, one_page=True))
+        merits[turn] = _merit(reader.draft(probes, one_page=True))
+        merits[turn + 180] = _merit(reader.draft(upended, one_page=True))
     merits[0] = max(merits[0] + _WORTH_TURNING, _LEAST_TO_TURN)
     return max(merits, key=merits.__getitem__)
 
@@ -116,30 +122,29 @@ def _probes(blocks: list[list[LineImage]], count: int) -> list[Grey]:
     return [image[:, -_PROBE_LENGTH * len(image) :].copy() for image in chosen]
 
 
-def _merit(lines: list[Line | None]) -> float:
+def _merit(lines: list[Draft | None]) -> float:
     """A few lucky glyphs must not turn a page, so three worthless ones are counted in."""
-    confidences = [glyph.confidence for line in lines if line for glyph in line.glyphs]
-    return sum(confidences) / (len(confidences) + 3)
+    confidences = np.concatenate([np.zeros(3), *(line.confidences for line in lines if line)])
+    return float(confidences.mean())
 
 
-def _is_text(words: Sequence[Word]) -> bool:
+def _is_text(texts: Sequence[str], confidences: Array) -> bool:
     """Stains, ornaments and scraps of pictures are read too, but without conviction."""
-    glyphs = [glyph for word in words for glyph in word.glyphs]
-    letters = Counter(glyph.text for glyph in glyphs if glyph.text.isalpha())
-    if letters.total() >= 8 and max(letters.values()) > 0.7 * len(glyphs):
+    letters = Counter(filter(str.isalpha, texts))
+    if letters.total() >= 8 and max(letters.values()) > 0.7 * len(texts):
         return False  # a patterned border or a coarse screen
-    confidences = [glyph.confidence for glyph in glyphs]
-    least = np.interp(len(confidences), [3, 15], [_LEGIBLE_WHEN_SHORT, _LEGIBLE])
-    return bool(np.mean(confidences) >= least) and any(glyph.text[:1].isalnum() for glyph in glyphs)
+    least = np.interp(len(texts), [3, 15], [_LEGIBLE_WHEN_SHORT, _LEGIBLE])
+    return bool(confidences.mean() >= least) and any(text[:1].isalnum() for text in texts)
 
 
-def _covers(line: Line, pixels: Grey) -> bool:
+def _covers(line: Draft, pixels: Grey) -> bool:
     """A drawing may hold a good letter or two, but they leave most of its ink unexplained."""
-    if len(line.words) > 3:
+    starts = [i for i, separator in enumerate(line.separators) if separator == WORD_SPACE]
+    if len(starts) > 2:
         return True
     ink = pixels < 128
     total = np.count_nonzero(ink)
-    for x, y, width, height in (word.box for word in line.words):
+    for x, y, width, height in (enclosing(word.tolist()) for word in np.split(line.boxes, starts)):
         ink[y : y + height, x : x + width] = False
     return bool(np.count_nonzero(ink) <= 0.4 * total)
 
@@ -147,23 +152,17 @@ def _covers(line: Line, pixels: Grey) -> bool:
 def _without_specks(line: Line) -> Line:
     """Drop a doubtful scrap that lies far from the rest of its line."""
     words = list(line.words)
-    far = _FAR * np.median([word.box.height for word in words])
+    far = _FAR * statistics.median(word.box.height for word in words)
     for end, inner in ((0, 1), (-1, -2)):
         if len(words) > 2:
-            scrap, beside = words[end].box, words[inner].box
-            apart = max(scrap.x - beside.right, beside.x - scrap.right) > far
-            if apart and len(words[end].glyphs) <= 3 and not _is_text([words[end]]):
-                del words[end]
+            scrap, beside, glyphs = words[end].box, words[inner].box, words[end].glyphs
+            if max(scrap.x - beside.right, beside.x - scrap.right) > far and len(glyphs) <= 3:
+                confidences = np.array([glyph.confidence for glyph in glyphs])
+                if not _is_text([glyph.text for glyph in glyphs], confidences):
+                    del words[end]
     return replace(line, words=tuple(words), box=enclosing(word.box for word in words))
 
 
-def _on_page(line: Line, image: LineImage) -> Line:
-    boxes = iter(image.boxes_on_page([glyph.box for glyph in line.glyphs]))
-    words = []
-    for word in line.words:
-        glyphs = tuple(
-            Glyph(g.text, g.form, g.position, next(boxes), g.confidence) for g in word.glyphs
-        )
-        words.append(Word(glyphs, enclosing(glyph.box for glyph in glyphs), word.confidence))
-    baseline = tuple((x, y) for x, y in image.points_on_page(np.array(line.baseline)).tolist())
-    return replace(line, words=tuple(words), box=enclosing(w.box for w in words), baseline=baseline)
+def _on_page(line: Draft, image: LineImage) -> Draft:
+    boxes, baseline = image.rows_on_page(line.boxes), image.points_on_page(line.baseline)
+    return line._replace(boxes=boxes, baseline=baseline)

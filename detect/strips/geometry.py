@@ -7,9 +7,10 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
+from detect.components import measure_pieces
 from detect.strips.baseline import trace_baseline
-from detect.strips.pieces import measure_pieces
 
+SOLID = 100  # fainter ink joins no pieces
 _WORKING_HEIGHT = 96
 _LEAST_CONTRAST = 24
 _LEVELS = np.arange(256.0)
@@ -42,7 +43,7 @@ def measure_line(pixels: Grey) -> LineInk | None:
     ink, origin, shrink = found
     knots, baseline = trace_baseline(ink)
     rows = np.interp(np.arange(ink.shape[1] + 1), knots, baseline)
-    pieces = measure_pieces(ink, rows)
+    pieces = measure_pieces(ink, SOLID, rows)
     return (
         LineInk(ink, knots, baseline, _unit(pieces, rows), origin, shrink) if len(pieces) else None
     )
@@ -50,7 +51,7 @@ def measure_line(pixels: Grey) -> LineInk | None:
 
 def _unit(pieces: Array, baseline: Array) -> float:
     """From the pieces that meet the baseline, so not from dots, vowels, rules or other lines."""
-    left, top, right, bottom, area, squares = pieces.T
+    left, top, right, bottom, _, area, _, _, squares = pieces.T
     row, height = baseline[(left + right).astype(int) // 2], bottom - top
     large = np.sort(height[area >= area.mean()])
     reach = max(1.0, 0.08 * large[len(large) // 2])

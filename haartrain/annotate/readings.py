@@ -11,7 +11,7 @@ from detect.arrays import Grey
 from detect.cascade.model import MANIFEST, load_model
 from detect.files import data_folder, read_bytes
 from detect.loading.pages import PageImage
-from detect.page.ink import is_light_on_dark
+from detect.page.ink import dark_on_light
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
 from detect.reading.lines import LineReader
@@ -63,7 +63,7 @@ class Reader:
 
     def _read(self, lines: Sequence[AnnotatedLine], images: list[LineImage]) -> list[AnnotatedLine]:
         readings = self.lines.read(
-            [_dark_on_light(image.pixels) for image in images], one_page=True
+            [dark_on_light(image.pixels) for image in images], one_page=True
         )
         return list(map(self._filled, lines, readings, images))
 
@@ -106,10 +106,6 @@ def line_images(pixels: Grey, lines: Sequence[AnnotatedLine]) -> list[LineImage]
         or crop_line(pixels, line.box, line.skew)
         for line in lines
     ]
-
-
-def _dark_on_light(pixels: Grey) -> Grey:
-    return ~pixels if is_light_on_dark(pixels) else pixels
 
 
 def _rounded(confidence: float) -> float:

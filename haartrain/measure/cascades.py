@@ -11,6 +11,8 @@ from detect.arrays import Array, Grey
 from detect.cascade.haar import Feature
 from detect.cascade.model import Model
 from detect.cascade.pool import BINS
+from detect.cascade.scanner import Scanner
+from detect.reading.hits import find_hits
 from detect.reading.lines import LineReader
 from detect.reading.result import Box
 from detect.strips.geometry import measure_line
@@ -29,9 +31,12 @@ _ZOOM = 2
 _BLUE, _ORANGE = (200, 110, 10), (0, 130, 255)
 
 
-def tally_alone(line: TruthLine, reader: LineReader, aligner: Aligner) -> Tally | None:
-    """Every peak that a cascade accepts is a hit. None if the line's glyphs cannot be placed."""
-    ink = measure_line(line.pixels)
+def tally_alone(line: TruthLine, scanner: Scanner, aligner: Aligner) -> Tally | None:
+    """Every peak that a cascade accepts is a hit. None if the line's glyphs cannot be placed.
+
+    The scanner holds the cascades of the aligner's forms.
+    """
+    ink, model = measure_line(line.pixels), aligner.model
     if ink is None:
         return None
     strip = cut_strip(ink)
@@ -44,11 +49,11 @@ def tally_alone(line: TruthLine, reader: LineReader, aligner: Aligner) -> Tally 
         if aligned.problem:
             return None
         forms = [sign.form for sign in aligned.signs]
-        spacing = reader.model.spacing
+        spacing = model.spacing
         truth = _placed(forms, aligned.x, spacing.widths[spacing.indices(forms)])
-    hits = reader.scan(strip.pixels).hits
+    hits = find_hits(scanner.scan(model.pool.compute(strip.pixels)))
     accepted = hits.score >= 0
-    forms = [reader.lexicon.forms[index] for index in hits.form[accepted]]
+    forms = [aligner.forms[index] for index in hits.form[accepted]]
     return tally_boxes(truth, _placed(forms, hits.x[accepted], np.full(len(forms), _HIT_WIDTH)))
 
 

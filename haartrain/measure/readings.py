@@ -14,6 +14,7 @@ from detect.arrays import Grey
 from detect.errors import InputError
 from detect.loading.pages import PageImage
 from detect.page.layout import find_lines
+from detect.cascade.scanner import Scanner
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.reading.result import Line
@@ -42,6 +43,11 @@ class Examiner:
     @cached_property
     def _aligner(self) -> Aligner:
         return Aligner(self.reader.model, self.reader.glyphset)
+
+    @cached_property
+    def _scanner(self) -> Scanner:
+        """Unlike the reader's, it asks every cascade everywhere."""
+        return Scanner([self.reader.model.cascades[form] for form in self._aligner.forms])
 
     def score_all(self, truths: Sequence[Truth], jobs: int | None, report: Report) -> Score:
         """Images that cannot be used go to `report`, and count neither as right nor as wrong."""
@@ -88,7 +94,7 @@ class Examiner:
                 read = [reading] if reading else []
                 score.add(self._compare(line.name, line.text, line.glyphs, read, line.pixels))
         for line in lines if self.alone else ():
-            if tally := tally_alone(line, reader, self._aligner):
+            if tally := tally_alone(line, self._scanner, self._aligner):
                 score.alone.add(tally)
             else:
                 score.unplaced += 1

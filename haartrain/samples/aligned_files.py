@@ -43,13 +43,13 @@ def boxes_by_cascades(line: TruthLine, aligner: Aligner) -> tuple[list[Annotated
         GlyphBox(
             sign.form,
             line.text[sign.start : sign.end],
-            Box(round(x - half), ink.y, round(2 * half), ink.height),
+            Box(round(x - half), top, round(2 * half), rows),
         )
-        for sign, x, half, ink in zip(
+        for sign, x, half, (_, top, _, rows) in zip(
             signs_of(line.text, aligner.glyphset),
             places.x.tolist(),
             halves.tolist(),
-            inked,
+            inked.tolist(),
             strict=True,
         )
     )

@@ -36,6 +36,7 @@ class Aligner:
         self.model = model
         self.glyphset = glyphset
         forms = [form for form in glyphset.forms if form in model.cascades and form != SPACE]
+        self.forms = forms
         self._rows = {form: row for row, form in enumerate(forms)}
         cascades = [model.cascades.get(name, Cascade()) for name in (*forms, SPACE)]
         self._scanner = Scanner(cascades, _SLACK)

@@ -10,7 +10,7 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.errors import InputError
-from detect.page.ink import is_light_on_dark
+from detect.page.ink import dark_on_light
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
 from detect.reading.result import Box
@@ -77,8 +77,8 @@ def cut_lines(
     if isinstance(page, TruthLine):
         return [page]
     pixels = page.load()
-    if (page.placed or is_line_image(page, pixels)) and is_light_on_dark(pixels):
-        pixels = ~pixels
+    if page.placed or is_line_image(page, pixels):
+        pixels = dark_on_light(pixels)
     if not page.placed:
         return _paired(page, pixels, glyphset, reader, report)
     lines = []

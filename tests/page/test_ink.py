@@ -13,10 +13,12 @@ from detect.page.pieces import Pieces
 @given(arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=12)))
 def test_pieces_are_measured_as_opencv_measures_them(flags):
     ink = flags.astype(np.uint8)
-    _, _, stats, centres = cv2.connectedComponentsWithStats(ink)
+    _, labels, stats, centres = cv2.connectedComponentsWithStats(ink)
     p = Pieces.of(ink)
-    assert np.array_equal(np.column_stack([p.left, p.top, p.width, p.height, p.area]), stats[1:])
-    assert np.allclose(np.column_stack([p.x, p.y]), centres[1:])
+    theirs = np.array([labels[p.labels == i + 1][0] for i in range(len(p))], int)
+    assert np.array_equal(np.append(0, theirs)[p.labels], labels) and len(p) == len(stats) - 1
+    assert np.array_equal(np.column_stack([p.left, p.top, p.width, p.height, p.area]), stats[theirs])
+    assert np.allclose(np.column_stack([p.x, p.y]), centres[theirs])
 
 
 @pytest.mark.parametrize("font", [AMIRI_BOLD, SANS])

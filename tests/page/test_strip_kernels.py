@@ -2,8 +2,9 @@ import cv2
 import numpy as np
 import pytest
 
+from detect.components import measure_pieces
 from detect.strips.baseline import match_profiles, stack_profiles
-from detect.strips.pieces import SOLID, measure_pieces
+from detect.strips.geometry import SOLID
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -17,7 +18,7 @@ def test_pieces_are_opencvs_connected_components(seed):
         for label, (x, y, width, height, area) in enumerate(stats.tolist())
         if label
     ]
-    found = measure_pieces(ink, np.full(ink.shape[1] + 1, 7.0)).tolist()
+    found = measure_pieces(ink, SOLID, np.full(ink.shape[1] + 1, 7.0))[:, [0, 1, 2, 3, 5, 8]].tolist()
     assert sorted(found) == sorted(expected) and len(found) == count - 1
 
 
