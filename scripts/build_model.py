@@ -16,8 +16,7 @@ from pathlib import Path
 from joblib import Parallel, delayed
 from shipped_sources import book_folders, corpus, font_paths, latin_font_paths, vowelled_corpus
 
-from detect.cascade.cascade import UNIT
-from detect.cascade.model import MANIFEST, Language, Model, load_model, save_model
+from detect.cascade.model import MANIFEST, Language, Model, load_model
 from detect.errors import exit_status
 from detect.files import read_text
 from detect.script.glyphset import GlyphSet, load_glyphset
@@ -68,21 +67,6 @@ def _step(name: str, course: Course, effort: int, out: Path, jobs: int | None) -
     return load_model(out)
 
 
-def tightened(model: Model) -> Model:
-    """Stages that reject sooner: a fifth of the scan's time, for a few hundredths of a point."""
-    cascades = {
-        name: dataclasses.replace(
-            cascade,
-            stages=tuple(
-                (end, min(least + (UNIT if end < 100 else 2 * UNIT), round(-6.5 * UNIT)))
-                for end, least in cascade.stages
-            ),
-        )
-        for name, cascade in model.cascades.items()
-    }
-    return dataclasses.replace(model, cascades=cascades)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=Path("../shared"), help="the data folder")
@@ -115,7 +99,6 @@ def main() -> int:
         course = Course(languages, fonts, lines, SHARES["real"], second)
     for name, error in train(course, PLANS[args.effort], args.out, jobs=args.jobs).items():
         print(f"Held out, {name}: {error:.2f}% character error")
-    save_model(tightened(load_model(args.out)), args.out)
     shutil.rmtree(steps, ignore_errors=True)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     print(f"{(time.monotonic() - began) / 60:.1f} min; the main process peaked at {peak:.1f} GB")

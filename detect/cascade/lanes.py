@@ -14,10 +14,9 @@ from numba.extending import intrinsic
 from detect.cascade.cascade import NODES, REJECTED
 
 LANES = 64
-NARROW = 16  # enough for late stages, which most often judge the windows round one glyph
-# A packed tree: 15 offsets into a tile, 15 thresholds and 16 leaves, and two words of padding.
-# Thresholds and leaves are repeated in all four bytes, since words broadcast faster than bytes.
-TREE_WORDS = 48
+HALF, QUARTER = 32, 16  # enough for late stages, which most often judge a glyph or two
+# A packed tree's bytes: a word for each node's offset into a tile, the thresholds, and the leaves.
+THRESHOLDS_AT, LEAVES_AT, TREE_BYTES = 64, 80, 96
 
 _I64 = ir.IntType(64)
 
@@ -33,20 +32,24 @@ def _splat(builder: Any, value: Any, count: int) -> Any:
 
 
 def _pick_leaves(builder: Any, tile: Any, tree: Any, lanes: int) -> Any:
-    def word(index: int) -> Any:
-        return builder.load(builder.gep(tree, [_I64(index)]))
+    def load(base: Any, offset: Any, kind: Any) -> Any:
+        return builder.load(
+            builder.bitcast(builder.gep(base, [offset]), kind.as_pointer()), align=1
+        )
 
-    def repeated(index: int) -> Any:
-        return builder.bitcast(_splat(builder, word(index), lanes // 4), _vector(8, lanes))
+    def repeated(values: Any, index: int) -> Any:
+        return builder.shuffle_vector(values, values, _vector(32, lanes)([index] * lanes))
 
     def below(node: int) -> Any:
         if node >= NODES:
-            return repeated(NODES + node)
+            return repeated(leaves, node - NODES)
         left, right = below(2 * node + 1), below(2 * node + 2)
-        row = builder.gep(tile, [builder.zext(word(node), _I64)])
-        bins = builder.load(builder.bitcast(row, _vector(8, lanes).as_pointer()), align=1)
-        return builder.select(builder.icmp_signed(">", bins, repeated(NODES + node)), right, left)
+        offset = builder.zext(load(tree, _I64(4 * node), ir.IntType(32)), _I64)
+        bins = load(tile, offset, _vector(8, lanes))
+        goes_right = builder.icmp_signed(">", bins, repeated(thresholds, node))
+        return builder.select(goes_right, right, left)
 
+    thresholds, leaves = (load(tree, _I64(at), _vector(8, 16)) for at in (THRESHOLDS_AT, LEAVES_AT))
     return below(0)
 
 
@@ -58,13 +61,13 @@ def _stage_runner(lanes: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         tile, trees, first, last, least, sure, scores, live = arguments
         tile = builder.inttoptr(tile, ir.IntType(8).as_pointer())
-        trees = builder.inttoptr(trees, ir.IntType(32).as_pointer())
+        trees = builder.inttoptr(trees, ir.IntType(8).as_pointer())
         scores = builder.inttoptr(scores, _vector(16, lanes).as_pointer())
         live = builder.bitcast(builder.trunc(live, ir.IntType(lanes)), _vector(1, lanes))
         before = builder.load(scores, align=2)
         total = cgutils.alloca_once_value(builder, before)
         with cgutils.for_range(builder, last, start=first) as loop:
-            tree = builder.gep(trees, [builder.mul(loop.index, _I64(TREE_WORDS))])
+            tree = builder.gep(trees, [builder.mul(loop.index, _I64(TREE_BYTES))])
             leaves = builder.sext(_pick_leaves(builder, tile, tree, lanes), before.type)
             builder.store(builder.add(builder.load(total), leaves), total)
         after = builder.load(total)
@@ -101,8 +104,7 @@ def _stage_runner(lanes: int) -> Any:
     return run_stage
 
 
-run_wide = _stage_runner(LANES)
-run_narrow = _stage_runner(NARROW)
+run_all, run_half, run_quarter = map(_stage_runner, (LANES, HALF, QUARTER))
 
 
 @intrinsic

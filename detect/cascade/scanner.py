@@ -1,5 +1,6 @@
 """Run many cascades over every window of a strip."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,15 +8,26 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
-from detect.cascade.lanes import LANES, NARROW, TREE_WORDS, begin, first_lane, run_narrow, run_wide
+from detect.cascade.lanes import (
+    HALF,
+    LANES,
+    LEAVES_AT,
+    QUARTER,
+    THRESHOLDS_AT,
+    TREE_BYTES,
+    begin,
+    first_lane,
+    run_all,
+    run_half,
+    run_quarter,
+)
 from detect.cascade.pool import OFFSETS, STRIDE, TILE, Channels
 from detect.kernels import kernel
-
 
 SETTLES_AFTER = 56  # trees
 SETTLES_AROUND = 3  # columns
 _NEVER = 32767
-_ONE, _NARROW_LANES = np.uint64(1), np.uint64(2**NARROW - 1)
+_ONE = np.uint64(1)
 
 
 class Scanner:
@@ -28,15 +40,15 @@ class Scanner:
     def __init__(
         self, cascades: Sequence[Cascade], slack: float = 0.0, sure: float | None = None
     ) -> None:
-        self._trees = np.empty((sum(map(len, cascades)), TREE_WORDS), np.uint32)
+        self._trees = np.zeros((sum(map(len, cascades)), TREE_BYTES), np.uint8)
         self._biases = np.array([cascade.bias for cascade in cascades], np.int16)
         stages, first_stages, start = [], [0], 0
         for cascade in cascades:
             packed = self._trees[start : start + len(cascade)]
             channel, offset = np.divmod(cascade.features.astype(np.uint32), OFFSETS)
-            packed[:, :NODES] = channel * STRIDE + offset
-            packed[:, NODES : 2 * NODES] = cascade.thresholds * np.uint32(0x01010101)
-            packed[:, 2 * NODES : -2] = cascade.leaves.view(np.uint8) * np.uint32(0x01010101)
+            packed.view(np.uint32)[:, :NODES] = channel * STRIDE + offset
+            packed[:, THRESHOLDS_AT : THRESHOLDS_AT + NODES] = cascade.thresholds
+            packed[:, LEAVES_AT:] = cascade.leaves.view(np.uint8)
             tests = [(end, least - round(slack * UNIT)) for end, least in cascade.stages]
             done = 0
             for end, least in [*tests, (len(cascade), REJECTED)]:
@@ -49,6 +61,13 @@ class Scanner:
         self._first_stages = np.array(first_stages)
         self.trees_run = 0  # these two are for benchmarks, and only approximate under threads
         self.blocks_run = 0
+
+    def without_rejection(self) -> "Scanner":
+        """It shares the packed trees."""
+        lenient = copy.copy(self)
+        lenient._stages = self._stages.copy()
+        lenient._stages[:, 2] = REJECTED + 1
+        return lenient
 
     def scan(self, channels: Channels, wanted: Array | None = None) -> Array:
         """For each cascade and column, the score of the window centred there, or REJECTED.
@@ -107,17 +126,21 @@ def _scan(
 
 
 @kernel
-def _run_stage(bins: int, trees: int, test: tuple, scores: int, live: Any) -> Any:
+def _run_stage(bins: Any, trees: Any, test: tuple, scores: Any, live: Any) -> Any:
     """The block's lanes that go on to the next stage."""
     first, last, least, enough = test
-    lane = min(first_lane(live), LANES - NARROW)
-    shift = np.uint64(lane)
-    if live >> shift > _NARROW_LANES:
-        alive, sure = run_wide(bins, trees, first, last, least, enough, scores, live)
+    lane = min(first_lane(live), LANES - QUARTER)
+    if live >> np.uint64(lane) < _ONE << np.uint64(QUARTER):
+        at, own = scores + 2 * lane, live >> np.uint64(lane)
+        alive, sure = run_quarter(bins + lane, trees, first, last, least, enough, at, own)
+    elif live >> np.uint64(lane) < _ONE << np.uint64(HALF):
+        lane = min(lane, LANES - HALF)
+        at, own = scores + 2 * lane, live >> np.uint64(lane)
+        alive, sure = run_half(bins + lane, trees, first, last, least, enough, at, own)
     else:
-        at = scores + 2 * lane
-        alive, sure = run_narrow(bins + lane, trees, first, last, least, enough, at, live >> shift)
-        alive, sure = alive << shift, sure << shift
+        lane = 0
+        alive, sure = run_all(bins, trees, first, last, least, enough, scores, live)
+    alive, sure = alive << np.uint64(lane), sure << np.uint64(lane)
     for _ in range(SETTLES_AROUND):
         sure |= sure << _ONE | sure >> _ONE
     return alive & ~sure

@@ -35,7 +35,9 @@ class Pieces:
         left, top, right, bottom, runs = table[:, :AREA].T.astype(int, order="C")
         area, xs, ys = table[:, AREA:SQUARED_HEIGHTS].T.copy()
         height = bottom - top
-        return cls(labels, left, top, right - left, height, area, xs / area, ys / area, runs / height)
+        return cls(
+            labels, left, top, right - left, height, area, xs / area, ys / area, runs / height
+        )
 
     def __len__(self) -> int:
         return len(self.area)

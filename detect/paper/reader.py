@@ -17,7 +17,7 @@ from detect.loading.pages import PageImage
 from detect.paper.dots import count_dots, dot_area, find_clusters
 from detect.paper.exported import ExportedCascades, is_exported
 from detect.paper.lines import HitLine, Sightings, full_ink, infer_lines, line_ink
-from detect.reading.assembly import assemble
+from detect.reading.assembly import Draft, assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
 from detect.reading.hits import Candidates, Hits
@@ -165,15 +165,14 @@ class PaperReader:
         if not len(path.candidate):
             return None
         xs, numbers = candidates.x[path.candidate], candidates.reading[path.candidate]
-        return assemble(
+        draft = Draft(
             [self.lexicon.readings[number] for number in numbers.tolist()],
             path.separator.tolist(),
             glyph_boxes(strip, xs, self.lexicon.widths[numbers], size),
             confidence(glyph_cues(candidates, path), {}, "glyph"),
             baseline_points(strip, xs, size),
-            self.lexicon.glyphset,
-            {},
         )
+        return assemble(draft, self.lexicon.glyphset, {})
 
 
 def _drop(form: str) -> float:

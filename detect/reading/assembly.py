@@ -1,6 +1,7 @@
 """From the merge's path, in scan order, to a line of words in logical order."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from detect.script.glyphset import HALF_SPACE, GlyphSet, Reading, split_form
 from detect.script.joining import position_of
 
 _ANY_EASTERN = frozenset("".join(EASTERN_DIGITS))
+# In scan order, so the fraction comes first. Only a group of three digits can be of thousands.
+_DECIMAL_COMMA = re.compile("(?<![0,])(?!000,)0+,(?=0+(?![0,]))")
 
 
 class Draft(NamedTuple):
@@ -41,6 +44,7 @@ def assemble(draft: Draft, glyphset: GlyphSet, calibration: dict[str, list[float
     readings, separators, _, confidences, _, vowels = draft
     boxes = list(map(Box._make, draft.boxes.tolist()))
     texts = _settle_digits(draft.texts, separators, glyphset)
+    texts = _settle_commas(texts, separators, glyphset)
     scanned, owners = [], []
     for index, text in enumerate(texts):
         if separators[index] == merge.WORD_SPACE:
@@ -114,4 +118,18 @@ def _settle_digits(texts: list[str], separators: Sequence[int], glyphset: GlyphS
     for start, end in itertools.pairwise([*starts, len(texts)]):
         own = family(texts[start:end], of_line)
         settled += [own[int(text)] if text in _ANY_EASTERN else text for text in texts[start:end]]
+    return settled
+
+
+def _settle_commas(texts: list[str], separators: Sequence[int], glyphset: GlyphSet) -> list[str]:
+    """Many fonts draw the decimal sign of Arabic-Indic numbers just like a Latin comma."""
+    if "٫" not in glyphset.symbols or {",", "٬"}.isdisjoint(texts):
+        return texts
+    kinds = "".join(
+        (" " if separator else "") + ("0" if text in _ANY_EASTERN else "," if text in ",٬" else "x")
+        for text, separator in zip(texts, separators, strict=True)
+    )
+    settled = list(texts)
+    for found in _DECIMAL_COMMA.finditer(kinds):
+        settled[found.end() - 1 - kinds.count(" ", 0, found.end())] = "٫"
     return settled

@@ -62,9 +62,7 @@ class Reader:
         ]
 
     def _read(self, lines: Sequence[AnnotatedLine], images: list[LineImage]) -> list[AnnotatedLine]:
-        readings = self.lines.read(
-            [dark_on_light(image.pixels) for image in images], one_page=True
-        )
+        readings = self.lines.read([dark_on_light(image.pixels) for image in images], one_page=True)
         return list(map(self._filled, lines, readings, images))
 
     def _filled(self, line: AnnotatedLine, reading: Line | None, image: LineImage) -> AnnotatedLine:

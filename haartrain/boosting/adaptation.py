@@ -15,7 +15,7 @@ from haartrain.boosting.plans import adapting
 from haartrain.boosting.rounds import Stage, run_round
 from haartrain.boosting.windows import Syllabus
 from haartrain.measure.text import character_errors, fold
-from haartrain.samples.printed import PrintSource, align_lines, hold_out, printed_line
+from haartrain.samples.printed import PrintSource, align_lines, hold_out, printed_line, require_fit
 from haartrain.truth.lines import TruthLine
 
 FEWEST_LINES = 5
@@ -68,11 +68,8 @@ def adapt(
         for number, step in enumerate(plan.rounds):
             if number in (0, *plan.realign_before):
                 printed = align_lines(printed, model, glyphset)
+                require_fit(printed)
                 source = PrintSource(printed, glyphset, _WEAR)
-            if not source.lines:
-                raise InputError(
-                    f"no line fits its transcription; {printed[0].name}: {printed[0].problem}"
-                )
             model = run_round(
                 model, Syllabus.of([glyphset]), [(source, 1)], step, [seed, number], stage
             )

@@ -1,5 +1,6 @@
 """One job: add trees to one cascade, by logistic boosting on its mined windows."""
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,15 @@ def boost(
         np.vstack([cascade.leaves, leaves]),
         tuple(stages),
     )
+
+
+def tightened(cascade: Cascade) -> Cascade:
+    """Stages that reject sooner: a fifth of the scan's time, for a few hundredths of a point."""
+    stages = tuple(
+        (end, min(least + (UNIT if end < 100 else 2 * UNIT), _HIGHEST_THRESHOLD + UNIT // 2))
+        for end, least in cascade.stages
+    )
+    return dataclasses.replace(cascade, stages=stages)
 
 
 def _block_odds(features: Array, blocks: int) -> Array:

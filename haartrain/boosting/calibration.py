@@ -18,7 +18,7 @@ from detect.script.joining import UNKNOWN
 from haartrain.samples.examples import Batch, Example
 
 _FEWEST_ERRORS = 30
-_BATCHES_PER_JOB = 3
+_BATCHES_PER_JOB = 2
 
 
 class Judged(NamedTuple):

@@ -1,6 +1,7 @@
 """Count a character model from text."""
 
 import itertools
+import random
 import re
 from collections.abc import Sequence
 
@@ -17,6 +18,8 @@ _DISCOUNT = 0.9
 _MOST_ENTRIES = 600_000
 _TOKEN_EVERY = 3  # lines
 _FEWEST_VOWELLED = 300  # lines
+_DIGITS = re.compile(r"\d+")
+_LENGTHS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 4, 4, 5, 6, 7, 9)
 _RUNS_LEFT_TO_RIGHT = re.compile(r"[A-Za-z\d]")
 
 
@@ -28,11 +31,13 @@ def count_language(glyphset: GlyphSet, lines: Sequence[str]) -> Language:
     if "0" in alphabet and "٠" in alphabet:
         tables.append(simpler | dict.fromkeys(map(ord, "0123456789"), "٠"))
     # And they have so few dates, decimals and long numbers that the model would break those up.
-    composer = Composer(glyphset, np.random.default_rng(0))
+    composer, pick = Composer(glyphset, np.random.default_rng(0)), random.Random(0)
     enriched = (
         line if i % _TOKEN_EVERY else composer.with_token(line) for i, line in enumerate(lines)
     )
-    plain = (line.translate(table) for line, table in zip(enriched, itertools.cycle(tables)))
+    # It must not know how long a number is, or it would invent a digit to complete 1,23.
+    varied = (_DIGITS.sub(lambda run: run[0][0] * pick.choice(_LENGTHS), n) for n in enriched)
+    plain = (line.translate(table) for line, table in zip(varied, itertools.cycle(tables)))
     models = {"plain": _count(" ".join(_scanned(line, glyphset) for line in plain), alphabet)}
     vowelled = [line for line in lines if len(glyphset.without_vowels(line)) < 0.7 * len(line)]
     if len(vowelled) >= _FEWEST_VOWELLED:

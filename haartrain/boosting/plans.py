@@ -10,6 +10,7 @@ class Plan(NamedTuple):
     rounds: list[Round]
     realign_before: tuple[int, ...]  # rounds
     held_out: int  # lines to calibrate and report on
+    tighten: bool = False  # at the end; a model this good can afford it
 
 
 def _rounds(
@@ -54,6 +55,7 @@ PLANS = {
         ),
         (5,),
         2000,
+        tighten=True,
     ),
 }
 

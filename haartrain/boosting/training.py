@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from detect.cascade.model import Language, Model, save_model
-from detect.errors import InputError
 from detect.version import __version__
 from detect.workers import job_count, workers
+from haartrain.boosting.booster import tightened
 from haartrain.boosting.calibration import error_rate, fit_calibration, judge_batches
 from haartrain.boosting.channels import draw_channels, fit_pool
 from haartrain.boosting.checkpoints import Checkpoints
@@ -25,7 +25,7 @@ from haartrain.boosting.spacing import fit_spacing, measure_distances
 from haartrain.boosting.windows import Syllabus, lay_out
 from haartrain.progress import Progress
 from haartrain.samples.examples import Source
-from haartrain.samples.printed import PrintedLine, PrintSource, align_lines, hold_out
+from haartrain.samples.printed import PrintedLine, PrintSource, align_lines, hold_out, require_fit
 from haartrain.samples.rendered import FontSource
 
 
@@ -87,7 +87,10 @@ def train(
         for line in lines:
             if not line.places:
                 print(f"{line.name}: not learned from: {line.problem}", file=sys.stderr)
-        model = dataclasses.replace(model, languages=course.languages)
+        cascades = {
+            name: tightened(own) if plan.tighten else own for name, own in model.cascades.items()
+        }
+        model = dataclasses.replace(model, cascades=cascades, languages=course.languages)
         errors: dict[str, float] = {}
         if plan.held_out:
             held_out = align_lines(held_out, model, glyphset)
@@ -107,13 +110,11 @@ def _advance(progress: Progress, work: float, share: float) -> None:
 
 
 def _sources(course: Course, lines: list[PrintedLine]) -> list[tuple[Source, float]]:
-    sources: list[tuple[Source, float]] = list(course.fonts)
+    if not lines:
+        return list(course.fonts)
+    require_fit(lines)
     printed = PrintSource(lines, next(iter(course.languages.values())).glyphset)
-    if printed.lines:
-        return [*sources, (printed, course.lines_share)]
-    if lines:
-        raise InputError(f"no line fits its transcription; {lines[0].name}: {lines[0].problem}")
-    return sources
+    return [*course.fonts, (printed, course.lines_share)]
 
 
 def _untrained(sources: list[tuple[Source, float]], plan: Plan, seed: int) -> Model:

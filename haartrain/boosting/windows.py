@@ -18,7 +18,6 @@ from haartrain.boosting.spacing import Distances, measure_distances
 from haartrain.samples.examples import Batch, Placed
 
 NEGATIVE, POSITIVE, IGNORED = 0, 1, 2
-_NO_REJECTION = 500.0
 _CENTRE = 1.0  # windows this close to a glyph's centre are its positives
 _MARK_CENTRE = 1.6  # marks are asked for at hits, which may be a little off
 
@@ -87,11 +86,12 @@ def mine(
     names = syllabus.names
     labels = np.empty((len(names), pixels.shape[1]), np.uint8)
     _paint_labels(labels, dict(zip(names, range(len(names)), strict=True)), lines, starts, syllabus)
-    channels, so_far = pool.compute(pixels), [cascades.get(name, Cascade()) for name in names]
-    scores = Scanner(so_far, slack).scan(channels, labels != IGNORED)
+    channels = pool.compute(pixels)
+    scanner = Scanner([cascades.get(name, Cascade()) for name in names], slack)
+    scores = scanner.scan(channels, labels != IGNORED)
     # Left out, a rejected positive would sink further with every tree.
     lost = (scores == REJECTED) & (labels == POSITIVE)
-    np.maximum(scores, Scanner(so_far, _NO_REJECTION).scan(channels, lost), out=scores)
+    np.maximum(scores, scanner.without_rejection().scan(channels, lost), out=scores)
     windows = {}
     for name, row, score in zip(names, labels, scores, strict=True):
         windows[name] = sample_windows(row, score, quota, rng.random())

@@ -55,13 +55,13 @@ def _align(args: argparse.Namespace) -> int:
     by_cascades = args.method == "cascades"
     can_read = by_cascades and glyphset.language in model.languages
     reader = LineReader(model, glyphset.language) if can_read else None
-    aligner = Aligner(model, glyphset)
+    aligner = Aligner(model, glyphset) if by_cascades else None
     folder = AlignedFolder(args.out, glyphset.language)
     fitting = total = 0
     for line in tqdm(
         load_lines(args.truth, glyphset, reader), unit="line", disable=None, leave=False
     ):
-        if by_cascades:
+        if aligner:
             runs, problem = boxes_by_cascades(line, aligner)
         else:
             runs = pair_pieces(line, glyphset, args.method)

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from detect.errors import InputError, UsageError
+from haartrain.commands import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--cascades", action="store_true", help="also measure each cascade without the merge")
     add("--json", action="store_true", help="print the figures as JSON")
     add("--report", type=Path, metavar="FILE.html", help="also write a report with pictures")
-    add("--jobs", type=int, metavar="N", help="default: one for each core")
+    options.add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> int:

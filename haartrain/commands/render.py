@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from detect.errors import UsageError
+from haartrain.commands import options
 
 _COUNT = 10
 _SIZES = (10, 200)
@@ -42,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--mu", type=float, default=0.0, metavar="DEGREES", help="its mean, anticlockwise")
     add("--clean", action="store_true", help="vary only the size and the angle")
-    add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same files")
+    options.add_seed(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -95,5 +96,3 @@ def _check(args: argparse.Namespace) -> None:
         raise UsageError("--size takes one or two numbers from {} to {}".format(*_SIZES))
     if not (0 <= (args.sigma or 0) <= _MOST_ANGLE and abs(args.mu) <= _MOST_ANGLE):
         raise UsageError(f"--sigma must be from 0 to {_MOST_ANGLE}, and --mu within ±{_MOST_ANGLE}")
-    if args.seed < 0:
-        raise UsageError(f"--seed must be 0 or more, not {args.seed}")

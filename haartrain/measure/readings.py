@@ -11,10 +11,10 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from detect.arrays import Grey
+from detect.cascade.scanner import Scanner
 from detect.errors import InputError
 from detect.loading.pages import PageImage
 from detect.page.layout import find_lines
-from detect.cascade.scanner import Scanner
 from detect.reading.lines import LineReader
 from detect.reading.pages import read_page
 from detect.reading.result import Line

@@ -100,9 +100,9 @@ def _place(
     open_on_left = {s.start for s in signs if split_form(s.form)[1] not in ("start", "middle")}
     stamps = []
     pen = 0.0
-    # Some fonts swap a full stop or comma between digits for another sign, so those stand alone.
+    # Between digits, some fonts swap these for another sign, or make 3/4 a fraction and ٠/٠ a ٪.
     for (level, font, raised, _), group in itertools.groupby(
-        order, key=lambda i: (levels[i], chosen[text[i]], i in style.raised, text[i] in ".,")
+        order, key=lambda i: (levels[i], chosen[text[i]], i in style.raised, text[i] in ".,/")
     ):
         run = sorted(group)
         em = round(style.em * _RAISED_SIZE) if raised else style.em

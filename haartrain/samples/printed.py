@@ -13,6 +13,7 @@ from joblib import Parallel, delayed
 
 from detect.arrays import Array
 from detect.cascade.model import Model
+from detect.errors import InputError
 from detect.script.glyphset import SPACE, GlyphSet
 from detect.script.joining import UNKNOWN, Sign, spell
 from detect.strips.geometry import LineInk, measure_line
@@ -136,6 +137,11 @@ def hold_out(
     count = max(min(int(len(lines) * share), most), fewest)
     held = {(2 * i + 1) * len(lines) // (2 * count) for i in range(count)}
     return [line for i, line in enumerate(lines) if i not in held], [lines[i] for i in sorted(held)]
+
+
+def require_fit(lines: Sequence[PrintedLine]) -> None:
+    if not any(line.places for line in lines):
+        raise InputError(f"no line fits its transcription; {lines[0].name}: {lines[0].problem}")
 
 
 class PrintSource:

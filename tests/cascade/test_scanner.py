@@ -6,9 +6,10 @@ import pytest
 from support import shipped_model, typeset
 
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
+from detect.cascade.lanes import LANES
 from detect.cascade.model import save_model
 from detect.cascade.pool import BINS, OFFSETS, REACH, TILE
-from detect.cascade.scanner import Scanner
+from detect.cascade.scanner import SETTLES_AFTER, SETTLES_AROUND, Scanner
 from detect.strips.geometry import measure_line
 from detect.strips.strip import HEIGHT, WINDOW, cut_strip
 from haartrain.cli import main
@@ -56,21 +57,33 @@ def test_channels_are_the_binned_sums_of_their_rectangles(strip):
         assert channels.inked[x] == (window_at(strip, x)[1:-1, 1:-1].std() > 10)
 
 
-def plain_score(cascade, channels, x):
-    total, thresholds = cascade.bias, dict(cascade.stages)
+def plain_leaf(cascade, tree, channels, x):
+    node = 0
+    while node < NODES:
+        channel, offset = divmod(int(cascade.features[tree, node]), OFFSETS)
+        value = channels.tiles[x // TILE, channel, x % TILE + offset]
+        node = 2 * node + 1 + int(value > cascade.thresholds[tree, node])
+    return int(cascade.leaves[tree, node - NODES])
+
+
+def plain_scores(cascade, channels, asked, sure):
+    scores = [cascade.bias if on else REJECTED for on in asked]
+    live, thresholds = set(np.flatnonzero(asked).tolist()), dict(cascade.stages)
     for tree in range(len(cascade)):
-        node = 0
-        while node < NODES:
-            channel, offset = divmod(int(cascade.features[tree, node]), OFFSETS)
-            value = channels.tiles[x // TILE, channel, x % TILE + offset]
-            node = 2 * node + 1 + int(value > cascade.thresholds[tree, node])
-        total += int(cascade.leaves[tree, node - NODES])
-        if total < thresholds.get(tree + 1, REJECTED):
-            return REJECTED
-    return total
+        for x in list(live):
+            scores[x] += plain_leaf(cascade, tree, channels, x)
+            if scores[x] < thresholds.get(tree + 1, REJECTED):
+                scores[x] = REJECTED
+                live.remove(x)
+        if sure and tree + 1 in thresholds and tree + 1 >= SETTLES_AFTER:
+            for x in [x for x in live if scores[x] >= sure * UNIT]:
+                near = range(x - SETTLES_AROUND, x + SETTLES_AROUND + 1)
+                live -= {other for other in near if other // LANES == x // LANES}
+    return scores
 
 
-def test_the_vector_scan_equals_walking_each_tree(strip):
+@pytest.mark.parametrize(("share", "sure"), [(0.8, None), (0.04, None), (0.3, 12.0)])
+def test_the_vector_scan_equals_walking_each_tree(strip, share, sure):
     pool, rng = shipped_model().pool, np.random.default_rng(1)
     cascades = [
         Cascade(
@@ -80,17 +93,20 @@ def test_the_vector_scan_equals_walking_each_tree(strip):
             rng.integers(-127, 128, size=(trees, NODES + 1)).astype(np.int8),
             stages,
         )
-        for bias, trees, stages in [(-9, 9, ((2, -90), (5, -120))), (40, 4, ((4, 0),)), (7, 0, ())]
+        for bias, trees, stages in [
+            (-9, 9, ((2, -90), (5, -120))),
+            (40, 4, ((4, 0),)),
+            (7, 0, ()),
+            (0, SETTLES_AFTER + 4, ((9, -300), (SETTLES_AFTER, -900))),
+        ]
     ]
     channels = pool.compute(strip)
-    wanted = rng.random((3, len(channels.inked))) < 0.8
-    scores = Scanner(cascades).scan(channels, wanted)
+    wanted = rng.random((len(cascades), len(channels.inked))) < share
+    scores = Scanner(cascades, sure=sure).scan(channels, wanted)
     for cascade, row, asked in zip(cascades, scores, wanted & channels.inked, strict=True):
-        expected = [
-            plain_score(cascade, channels, x) if on else REJECTED for x, on in enumerate(asked)
-        ]
-        assert row.tolist() == expected
-    assert 0.1 < (scores[0] > REJECTED).mean() < 0.7
+        assert row.tolist() == plain_scores(cascade, channels, asked, sure)
+    assert 0.1 < (scores[0] > REJECTED).mean() / share < 0.85
+    assert np.array_equal(scores, Scanner(cascades).scan(channels, wanted)) == (sure is None)
 
 
 @pytest.fixture(scope="module")

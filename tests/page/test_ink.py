@@ -17,7 +17,9 @@ def test_pieces_are_measured_as_opencv_measures_them(flags):
     p = Pieces.of(ink)
     theirs = np.array([labels[p.labels == i + 1][0] for i in range(len(p))], int)
     assert np.array_equal(np.append(0, theirs)[p.labels], labels) and len(p) == len(stats) - 1
-    assert np.array_equal(np.column_stack([p.left, p.top, p.width, p.height, p.area]), stats[theirs])
+    assert np.array_equal(
+        np.column_stack([p.left, p.top, p.width, p.height, p.area]), stats[theirs]
+    )
     assert np.allclose(np.column_stack([p.x, p.y]), centres[theirs])
 
 

@@ -15,9 +15,9 @@ from detect.reading.pages import read_page
 class CountingReader(LineReader):
     lines_read = 0
 
-    def read(self, images, one_page=False):
+    def draft(self, images, one_page=False):
         self.lines_read += len(images)
-        return super().read(images, one_page)
+        return super().draft(images, one_page)
 
 
 @pytest.fixture(scope="module")

@@ -18,7 +18,9 @@ def test_pieces_are_opencvs_connected_components(seed):
         for label, (x, y, width, height, area) in enumerate(stats.tolist())
         if label
     ]
-    found = measure_pieces(ink, SOLID, np.full(ink.shape[1] + 1, 7.0))[:, [0, 1, 2, 3, 5, 8]].tolist()
+    found = measure_pieces(ink, SOLID, np.full(ink.shape[1] + 1, 7.0))[
+        :, [0, 1, 2, 3, 5, 8]
+    ].tolist()
     assert sorted(found) == sorted(expected) and len(found) == count - 1
 
 

@@ -7,9 +7,20 @@ from support import shipped_reader
 from detect.cascade.cascade import REJECTED, UNIT
 from detect.cascade.model import GAP_STEPS, GAPS
 from detect.reading import lexicon as columns
-from detect.reading.hits import WEAKEST_HIT, Candidates, Hits, count_dots, find_hits, marks_wanted
+from detect.reading.hits import (
+    WEAKEST_HIT,
+    Candidates,
+    Hits,
+    count_dots,
+    find_hits,
+    marks_wanted,
+    together,
+    unclaimed,
+)
+from detect.reading.ink import weigh_ink
 from detect.reading.merge import NOTHING, WORD_SPACE, merge
 from detect.script.characters import follow
+from detect.strips.strip import BASELINE, HEIGHT
 
 
 def plain_total(path, separators, candidates, spaces, lexicon):
@@ -91,6 +102,48 @@ def test_hits_are_the_peaks_of_the_smoothed_scores():
         if scores[form, x] > WEAKEST_HIT * UNIT and smooth[form, x - 2 : x + 3].argmax() == 2
     ]
     assert list(zip(*find_hits(scores), strict=True)) == expected
+
+
+def random_hits(rng, forms):
+    xs = -np.sort(-rng.integers(3, 125, 40))
+    return Hits(xs, rng.integers(forms, size=40), rng.uniform(-5, 12, 40))
+
+
+def test_two_scans_are_joined_without_the_outshone_hits():
+    rng = np.random.default_rng(0)
+    letters, symbols = random_hits(rng, 60), random_hits(rng, 30)
+    both = [
+        *zip(*letters, strict=True),
+        *((x, f + 60, s) for x, f, s in zip(*symbols, strict=True)),
+    ]
+    expected = [
+        hit
+        for hit in sorted(both, key=lambda hit: -hit[0])
+        if not any(abs(x - hit[0]) <= 1 and score >= hit[2] + 12 for x, _, score in both)
+    ]
+    assert list(zip(*together(letters, symbols, 60), strict=True)) == expected != both
+    none = Hits(*(part[:0] for part in letters))
+    assert not len(together(none, none, 60).x)
+
+
+def test_symbols_are_not_sought_on_sure_joined_letters():
+    lexicon = shipped_reader().lexicon
+    forms = [lexicon.forms.index(f) for f in ("seen.end", "seen.end", "seen.isolated")]
+    hits = Hits(np.array([90, 60, 30]), np.array(forms), np.array([6.0, 1.0, 6.0]))
+    assert np.flatnonzero(~unclaimed(hits, lexicon, 128)[0]).tolist() == list(range(83, 98))
+
+
+def test_ink_is_weighed_as_by_plain_sums():
+    rng = np.random.default_rng(0)
+    pixels = rng.integers(256, size=(HEIGHT, 150)).astype(np.uint8)
+    pixels[:, :14] = pixels[:, 50:85] = pixels[:, 100:119] = pixels[:, 135:] = 255
+    scores = rng.integers(-12 * UNIT, 4 * UNIT, 192).astype(np.int16)
+    spaces, profile = weigh_ink(scores, pixels)
+    blank = [(pixels[:, max(x - 10, 0) : x + 10] == 255).all() for x in range(150)] + [False] * 42
+    assert spaces == pytest.approx(np.where(blank, 6, np.maximum(scores / UNIT, -9)))
+    for found, end in zip(profile, (BASELINE + 4, BASELINE - 3), strict=True):
+        ink = (255 - pixels[BASELINE - 14 : end]).sum(0).cumsum()
+        assert found == pytest.approx(np.append(0, ink) / 14 / 255)
 
 
 @pytest.mark.parametrize(("odds", "text"), [(-6, "د"), (6, "ذ")])
