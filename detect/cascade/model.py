@@ -45,6 +45,10 @@ class Weights(NamedTuple):
     space_bonus: float = -1.0
     half_space_bonus: float = 1.3
     skipped_ink: float = 1.7
+    # Between two digits or Latin letters there should be one blank gap.
+    no_gap: float = 3.5
+    extra_gap: float = 2.0
+    mixed_word: float = 6.0  # for a Latin letter beside an Arabic one, and the like
     # These take back part of what training's priors hold against rare forms and marks.
     rare_form: float = 0.7
     rare_mark: float = 0.45

@@ -9,6 +9,7 @@ from detect.strips.strip import BASELINE, PAPER
 
 _SURE_SPACE = 20  # this many blank columns are a space, whatever its cascade says
 _BLANK = 200
+_GAP = 150  # between close glyphs, the paper is blurred to grey
 _LEAST_ODDS, _MOST_ODDS = -9.0, 6.0
 _LEEWAY = 1.5  # a glyph may be this much wider than usual, on each side
 _SMALL_GLYPH = 14 * PAPER  # the ink of a full stop, or of half a thin alef
@@ -16,11 +17,11 @@ _MOST_SKIPPED = 3.0
 
 
 def weigh_ink(space_scores: Array, pixels: Grey) -> tuple[Array, Array]:
-    """For each column, the log-odds of a word space, and two running sums of ink.
+    """For each column, the log-odds of a word space, and three running sums.
 
-    Those are of all the ink near the baseline, and of all but a kashida's rows.
+    Those are of the ink near the baseline, of the same without a kashida's rows, and of blank gaps.
     """
-    spaces, profile = np.empty(len(space_scores)), np.zeros((2, pixels.shape[1] + 1))
+    spaces, profile = np.empty(len(space_scores)), np.zeros((3, pixels.shape[1] + 1))
     _weigh_ink(space_scores, pixels, spaces, profile)
     return spaces, profile
 
@@ -43,7 +44,10 @@ def _weigh_ink(scores: Array, pixels: Grey, spaces: Array, profile: Array) -> No
         blank = blank + 1 if x >= width or darkest[x] > _BLANK else 0
         if blank >= _SURE_SPACE and x >= reach - 1:
             spaces[x - reach + 1] = _MOST_ODDS
+    was_blank = True
     for x in range(width):
+        is_blank = darkest[x] > _GAP
+        profile[2, x + 1], was_blank = profile[2, x] + (is_blank and not was_blank), is_blank
         profile[0, x + 1] = profile[0, x] + (sums[0, x] + sums[1, x]) / _SMALL_GLYPH
         profile[1, x + 1] = profile[1, x] + sums[0, x] / _SMALL_GLYPH
 
@@ -54,3 +58,9 @@ def skipped_ink(profile: Array, left: float, right: float) -> float:
     first = min(max(int(left + _LEEWAY + 0.5), 0), len(profile) - 1)
     last = min(max(int(right - _LEEWAY + 0.5), first), len(profile) - 1)
     return min(profile[last] - profile[first], _MOST_SKIPPED)
+
+
+@kernel
+def gaps_between(profile: Array, left: int, right: int) -> float:
+    """How many blank gaps begin between two glyphs' centres. One, if the ink is not known."""
+    return profile[right + 1] - profile[left] if right + 1 < len(profile) else 1.0

@@ -10,8 +10,9 @@ from detect.script.glyphset import HALF_SPACE, NO_MARK, SPACE, Reading, split_fo
 
 # The columns of `Lexicon.table`.
 FORM, SPACING, MARK, TEXT, FIRST_SYMBOL, SECOND_SYMBOL, JOINS_BEFORE, JOINS_AFTER = range(8)
-WOULD_JOIN_BEFORE, WOULD_JOIN_AFTER = 8, 9
+WOULD_JOIN_BEFORE, WOULD_JOIN_AFTER, KIND = 8, 9, 10
 UNMARKED, UNTRAINED = -1, -2  # in the column MARK, in place of a cascade
+SIGN, LETTER, LATIN, WESTERN_DIGIT, EASTERN_DIGIT = range(5)  # in the column KIND
 
 
 def _rarity(model: Model, reading: Reading) -> tuple[float, float]:
@@ -21,6 +22,12 @@ def _rarity(model: Model, reading: Reading) -> tuple[float, float]:
         for name in (reading.form, mark_cascade(reading.form, reading.mark))
     )
     return min(max(form - 6, 0), 5), min(max(mark, 0), 4)
+
+
+def _kind_of_symbol(text: str) -> int:
+    if text.isdecimal():
+        return WESTERN_DIGIT if text.isascii() else EASTERN_DIGIT
+    return LATIN if text.isascii() and text.isalpha() else SIGN
 
 
 class Lexicon:
@@ -69,6 +76,7 @@ class Lexicon:
                     position in ("start", "middle"),
                     bool(letter and letter.joins_before),
                     bool(letter and letter.joins_after),
+                    LETTER if letter else _kind_of_symbol(text),
                 ]
             )
-        return np.array(rows, np.int64).reshape(-1, 10)
+        return np.array(rows, np.int64).reshape(-1, KIND + 1)

@@ -13,11 +13,15 @@ from detect.arrays import Array
 from detect.cascade.model import GAP_STEPS, GAPS, Weights
 from detect.kernels import kernel
 from detect.reading.hits import Candidates
-from detect.reading.ink import skipped_ink
+from detect.reading.ink import gaps_between, skipped_ink
 from detect.reading.lexicon import (
+    EASTERN_DIGIT,
     FIRST_SYMBOL,
     JOINS_AFTER,
     JOINS_BEFORE,
+    KIND,
+    LATIN,
+    LETTER,
     SECOND_SYMBOL,
     SPACING,
     TEXT,
@@ -68,7 +72,7 @@ def merge(
 
     `ink` comes from `weigh_ink`; without it, passing over ink is free.
     """
-    ink = np.zeros((2, 1)) if ink is None else ink
+    ink = np.zeros((3, 1)) if ink is None else ink
     size = len(candidates.x) + 1
     lattice = _Lattice(
         np.full(size * _KEPT, -np.inf),
@@ -135,7 +139,7 @@ def _search(
     tops[0] = 0.0
     links, linked = np.empty((3 * len(tops), 2), np.int64), np.empty((3 * len(tops), 3))
     offers, offered = np.empty((_EDGES, 3), np.int64), np.empty((_EDGES, 5))
-    all_ink, ink_off_joins = ink[0], ink[1]
+    all_ink, ink_off_joins, blanks = ink[0], ink[1], ink[2]
     count = far = leader = 0
     for new in range(len(xs)):
         # Beyond the look-back, only the best path so far can still be continued.
@@ -177,6 +181,9 @@ def _search(
                         gain += weights.space * space + weights.space_bonus
                     elif separator == HALF_SPACE:
                         gain += weights.half_space_bonus
+                    elif rows[old, KIND] > LETTER or rows[new, KIND] > LETTER:
+                        gaps = gaps_between(blanks, xs[new], xs[old])
+                        gain -= _misfit(rows[old, KIND], rows[new, KIND], gaps, weights)
                     gain -= weights.gap * gap_cost
                 gain -= weights.skipped_ink * skipped
                 if tops[old + 1] + gain > highest:
@@ -265,6 +272,17 @@ def _broken_joins(rows: Array, right: int, left: int, separator: int) -> float:
     joined = would_join and separator == NOTHING
     wrong = (rows[right, JOINS_AFTER] != joined) + (rows[left, JOINS_BEFORE] != joined)
     return 1.5 if wrong == 2 else float(wrong)
+
+
+@kernel
+def _misfit(right: int, left: int, gaps: float, weights: Weights) -> float:
+    """The cost of a digit or a Latin letter beside another glyph of its word, by their kinds."""
+    lower, higher = min(right, left), max(right, left)
+    mixed = (lower == LETTER and higher == LATIN) or LETTER < lower < higher == EASTERN_DIGIT
+    cost = weights.mixed_word * mixed
+    if lower > LETTER:
+        cost += weights.no_gap if gaps == 0 else weights.extra_gap * min(gaps - 1, 2)
+    return cost
 
 
 @kernel

@@ -134,7 +134,7 @@ def _plan_jobs(
     usual = np.mean([loss for _, _, loss in starts.values()]) if starts else 1.0
     for number, (name, (cascade, own, loss)) in enumerate(starts.items()):
         need = loss / usual
-        trees = round(plan.trees * np.clip(need**0.5, 0.5 if len(cascade) < 18 else 0.1, 3.0))
+        trees = round(plan.trees * np.clip(need**0.5, 0.5 if len(cascade) < 18 else 0.1, 2.0))
         trees = round(trees * next((f for start, f in _FAVOURED if name.startswith(start)), 1))
         sample = int(plan.sample * np.clip(need**0.5, 0.25, 1.5))
         # A rare form costs as much to scan for as a common one, and its misses cost less.

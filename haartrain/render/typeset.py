@@ -27,6 +27,7 @@ class Style:
     raised: frozenset[int] = frozenset()  # characters set small and high, as footnote numbers are
     own_symbols: bool = True  # False takes Latin letters and digits from the later fonts first
     symbol_size: float = 1.0  # of digits and Latin letters, against the font's own
+    symbol_lift: float = 0.0  # ems that they stand higher than the font has them
     lent_size: float = 1.0  # of what the later fonts set, since fonts fill their em differently
 
 
@@ -106,10 +107,10 @@ def _place(
     ):
         run = sorted(group)
         em = round(style.em * _RAISED_SIZE) if raised else style.em
-        if level % 2 == 0 and glyphset.right_to_left and not raised:
-            em = round(em * style.symbol_size)
-        em = em if font is fonts[0] else round(em * style.lent_size)
         lift = style.em * _RAISED_BY * raised
+        if level % 2 == 0 and glyphset.right_to_left and not raised:
+            em, lift = round(em * style.symbol_size), em * style.symbol_lift
+        em = em if font is fonts[0] else round(em * style.lent_size)
         for glyph in font.shape(text[run[0] : run[-1] + 1], level % 2 == 1):
             character = run[0] + glyph.character
             if glyph.advance and character in open_on_left:
