@@ -13,7 +13,7 @@ _EXTRA_FACES = re.compile(
     "Amiri-Slanted|AmiriQuran.ttf|Lateef-(Light|ExtraBold)|DejaVuSansMono.ttf|FreeMono|homa|titr"
     "|FreeFarsi-Italic|Kacst(Qurn|Title.ttf)|NotoKufi|XMYermook|XPZiba"
     r"|ae_(AlArabiya|AlBattar|AlHor|AlYarmook|Arab|Dimnah|Furat|Graph|Nada|Nice|Sindbad|Tholoth)"
-    r"|Thabit(-Bold)?\.|UKIJ(Bom|SlsTom)|Kacst(Farsi|Pen)|PakType (Ajrak|Naqsh|Tehreer)|XMTraffic"
+    r"|Thabit(-Bold)?\.|UKIJSlsTom|Kacst(Farsi|Pen)|PakType (Ajrak|Tehreer)|XMTraffic"
 )
 _NEAR_DUPLICATES = re.compile("UKIJ(TuzG|TuzK|TuzB|_Mac|TuT)|Lateef-(Medium|Semi)|SansCondensed")
 _LATIN_FACES = re.compile(

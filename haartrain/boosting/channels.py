@@ -39,7 +39,7 @@ def draw_channels(count: int, rng: np.random.Generator) -> list[Feature]:
         for _attempt in range(100):
             feature = make(across, down, int(rng.choice(_CELLS)), int(rng.choice(_CELLS)), tilted)
             left, top, right, bottom = feature.extent()
-            row = rng.normal(BASELINE - 4, 7) if rng.random() < 0.55 else rng.uniform(2, HEIGHT)
+            row = rng.normal(BASELINE - 4, 7) if rng.random() < 0.42 else rng.uniform(2, HEIGHT)
             y = round(row - (bottom - top) / 2)
             if 3 <= right - left <= 2 * HALF_EXTENT and y >= 1 and y + bottom - top <= HEIGHT:
                 channels[feature.shifted(-((left + right) // 2), y)] = None

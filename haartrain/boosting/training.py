@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from joblib import Parallel, delayed
 
 from detect.cascade.model import Language, Model, save_model
 from detect.version import __version__
@@ -62,7 +63,13 @@ def train(
             lines = align_lines(lines, aligner, glyphset)
         sources = _sources(course, lines)
         if first is None:
-            first, model = 0, _untrained(sources, plan, seed)
+            starting = Parallel(return_as="generator")(
+                delayed(_start_worker)() for _ in range(job_count(jobs))
+            )
+            try:
+                first, model = 0, _untrained(sources, plan, seed)
+            finally:
+                list(starting)
             checkpoints.begin_round(0, model, ())
         else:
             model, kept = checkpoints.model_before(first), len(checkpoints.finished(first))
@@ -98,6 +105,10 @@ def train(
     save_model(model, out)
     checkpoints.clear()
     return errors
+
+
+def _start_worker() -> None:
+    """A job that only makes a worker import this module, while the features are being drawn."""
 
 
 def _work(step: Round) -> float:
