@@ -11,17 +11,17 @@ from detect.script.glyphset import GlyphSet
 
 _EXTRA_FACES = re.compile(
     "Amiri-Slanted|AmiriQuran.ttf|Lateef-(Light|ExtraBold)|DejaVuSansMono.ttf|FreeMono|homa|titr"
-    "|FreeFarsi-Italic|Kacst(Qurn|Title.ttf)|NotoKufi|XMYermook|XPZiba"
-    r"|ae_(AlArabiya|AlBattar|AlHor|AlYarmook|Arab|Dimnah|Furat|Graph|Nada|Nice|Sindbad|Tholoth)"
-    r"|Thabit(-Bold)?\.|UKIJSlsTom|Kacst(Farsi|Pen)|PakType (Ajrak|Tehreer)|XMTraffic"
+    "|FreeFarsi-Italic|Kacst(Qurn|Title.ttf)|NotoKufi|XMTraffic-Regular|XMYermook|XPZiba"
 )
-_NEAR_DUPLICATES = re.compile("UKIJ(TuzG|TuzK|TuzB|_Mac|TuT)|Lateef-(Medium|Semi)|SansCondensed")
+_NEAR_DUPLICATES = re.compile(
+    "UKIJ(TuzG|TuzK|TuzB|_Mac|CJK|Qara|TuT)|Lateef-(Medium|Semi)|SansCondensed"
+)
 _LATIN_FACES = re.compile(
     r"(LiberationSerif-(Regular|Bold|Italic)|LiberationSans-(Regular|Bold)|DejaVuSans|DejaVuSerif"
     r"|FreeSerif|FreeSans|NotoSans-(Regular|Bold)|NotoSerif-(Regular|Italic))\.ttf"
 )
 # Faces with the stacked ligatures of metal type are few, so they are set more often.
-_LIGATURE_FACES = re.compile("Amiri|PakType Naskh|Qurn|KacstNaskh|Cairo|AlHor")
+_LIGATURE_FACES = re.compile("Amiri|PakType|Qurn|KacstNaskh")
 
 
 def _font_files(data: Path) -> dict[str, Path]:

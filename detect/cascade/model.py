@@ -36,22 +36,22 @@ _DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError
 class Weights(NamedTuple):
     """What the merge multiplies or adds, beside each hit's log-odds."""
 
-    bonus: float = 2.5  # for each glyph
+    bonus: float = 3.0  # for each glyph
     mark: float = 1.4
-    gap: float = 0.85
+    gap: float = 0.7
     language: float = 0.45
-    broken_join: float = 3.2
-    space: float = 0.62
+    broken_join: float = 2.7
+    space: float = 0.55
     space_bonus: float = -1.0
     half_space_bonus: float = 1.3
-    skipped_ink: float = 2.0
+    skipped_ink: float = 1.7
     # Between two digits or Latin letters there should be one blank gap.
     no_gap: float = 3.5
     extra_gap: float = 2.0
     mixed_word: float = 7.0  # for a Latin letter beside an Arabic one, and the like
     # These take back part of what training's priors hold against rare forms and marks.
-    rare_form: float = 0.9
-    rare_mark: float = 0.65
+    rare_form: float = 0.7
+    rare_mark: float = 0.5
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,16 @@ class Bitmap(NamedTuple):
     body_area: int
 
 
+class Stamp(NamedTuple):
+    """A bitmap in its place on a line."""
+
+    bitmap: Bitmap
+    x: int
+    y: int
+    character: int
+    advances: bool
+
+
 class Shaped(NamedTuple):
     glyph: int
     character: int  # an index into the shaped text

@@ -13,7 +13,8 @@ from detect.reading.result import Box, enclosing
 from detect.script import bidi
 from detect.script.glyphset import HALF_SPACE, SPACE, GlyphSet, split_form
 from detect.script.joining import Sign, spell
-from haartrain.render.fonts import Bitmap, Font
+from haartrain.render.fonts import Font, Stamp
+from haartrain.render.ligatures import with_arched_yehs
 
 _RAISED_SIZE = 0.7
 _RAISED_BY = 0.33
@@ -28,6 +29,7 @@ class Style:
     own_symbols: bool = True  # False takes Latin letters and digits from the later fonts first
     symbol_size: float = 1.0  # of digits and Latin letters, against the font's own
     symbol_lift: float = 0.0  # ems that they stand higher than the font has them
+    arched_yeh: bool = False  # a ligature of tooth and final yeh
     lent_size: float = 1.0  # of what the later fonts set, since fonts fill their em differently
 
 
@@ -44,14 +46,6 @@ class SetLine:
     baseline: int
     text: str
     glyphs: tuple[SetGlyph, ...]  # from right to left, spaces included
-
-
-class _Stamp(NamedTuple):
-    bitmap: Bitmap
-    x: int
-    y: int
-    character: int
-    advances: bool
 
 
 def font_for(character: str, fonts: Sequence[Font], glyphset: GlyphSet) -> Font | None:
@@ -76,6 +70,8 @@ def set_line(
     style = style or Style()
     signs = spell(text, glyphset)
     stamps = _place(text, signs, fonts, glyphset, style)
+    if style.arched_yeh:
+        stamps = with_arched_yehs(stamps, text, signs, fonts[0], style.em)
     margin = style.em // 4
     left = min((stamp.x for stamp in stamps), default=0) - margin
     top = min((stamp.y for stamp in stamps), default=0) - margin
@@ -91,7 +87,7 @@ def set_line(
 
 def _place(
     text: str, signs: list[Sign], fonts: Sequence[Font], glyphset: GlyphSet, style: Style
-) -> list[_Stamp]:
+) -> list[Stamp]:
     levels = bidi.levels(text, glyphset.right_to_left)
     chosen = {c: font_for(c, fonts, glyphset) or fonts[0] for c in set(text)}
     if not style.own_symbols:
@@ -121,19 +117,19 @@ def _place(
             if glyph.glyph and (bitmap := font.bitmap(glyph.glyph, em)):
                 x = round(pen + glyph.x * em) + bitmap.left
                 y = round(-glyph.y * em - lift) + bitmap.top
-                stamps.append(_Stamp(bitmap, x, y, character, glyph.advance > 0))
+                stamps.append(Stamp(bitmap, x, y, character, glyph.advance > 0))
             pen += glyph.advance * em
     return stamps
 
 
 def _locate(
-    text: str, signs: list[Sign], stamps: list[_Stamp], glyphset: GlyphSet
+    text: str, signs: list[Sign], stamps: list[Stamp], glyphset: GlyphSet
 ) -> tuple[SetGlyph, ...]:
-    by_character: dict[int, list[_Stamp]] = {}
+    by_character: dict[int, list[Stamp]] = {}
     for stamp in stamps:
         by_character.setdefault(stamp.character, []).append(stamp)
     # A sign without ink of its own is part of the ligature of the sign before it.
-    groups: list[tuple[list[Sign], list[list[_Stamp]]]] = []
+    groups: list[tuple[list[Sign], list[list[Stamp]]]] = []
     for sign in sorted((s for s in signs if s.form != SPACE), key=lambda s: s.start):
         bases = [i for i in range(sign.start, sign.end) if text[i] not in glyphset.vowels]
         own = [by_character[i] for i in bases if i in by_character]
@@ -162,11 +158,11 @@ def _locate(
     return tuple(located[sign] for sign in signs if sign in located)
 
 
-def _ink_box(stamp: _Stamp) -> Box:
+def _ink_box(stamp: Stamp) -> Box:
     return Box(stamp.x, stamp.y, stamp.bitmap.ink.shape[1], stamp.bitmap.ink.shape[0])
 
 
-def _body_box(stamps: list[_Stamp]) -> Box:
+def _body_box(stamps: list[Stamp]) -> Box:
     """Fonts that draw dots as glyphs of their own give them no advance."""
     stamp = max(stamps, key=lambda s: (s.advances, s.bitmap.body_area))
     body = stamp.bitmap.body

@@ -41,10 +41,7 @@ def _harden(ink: Grey, level: float, steepness: float) -> Grey:
 
 def press(ink: Grey, em: float, rng: np.random.Generator, strength: float = 1.0) -> Grey:
     """Ink spreads or starves, and its edges fray. `ink` is 255 where darkest; `em` is in pixels."""
-    # An uneven blur changes the weight of uprights against that of level strokes.
-    blur = em * rng.uniform(0.008, 0.008 + 0.014 * strength)
-    uneven = np.exp(rng.normal(0, 0.4 * strength))
-    ink = cv2.GaussianBlur(ink, (0, 0), max(blur * uneven, 0.3), sigmaY=max(blur / uneven, 0.3))
+    ink = cv2.GaussianBlur(ink, (0, 0), max(em * rng.uniform(0.008, 0.008 + 0.014 * strength), 0.3))
     if rng.random() < 0.7:
         ink = _add_noise(ink, rng.uniform(0, 32) * strength, rng.choice([0.8, 1.5, 3.0]), rng)
     return _harden(ink, 120 + rng.uniform(-55, 45) * strength, rng.uniform(2.5, 6))

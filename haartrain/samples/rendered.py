@@ -118,12 +118,13 @@ def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) 
     starts = [(text.find(word), len(word)) for word in raised]
     style = Style(
         em=_EM,
-        word_space=float(np.exp(rng.normal(0, 0.35)) * (3 if rng.random() < 0.04 else 1)),
+        word_space=float(np.exp(rng.normal(0.05, 0.3)) * (3 if rng.random() < 0.04 else 1)),
         tracking=float(rng.uniform(-0.025, 0.04)) if rng.random() < 0.5 else 0.0,
         raised=frozenset(i for at, size in starts if at >= 0 for i in range(at, at + size)),
         own_symbols=order.fallbacks[0] is font,
         symbol_size=float(rng.choice(_SYMBOL_SIZES)),
         symbol_lift=float(rng.normal(0, 0.035)),
+        arched_yeh=rng.random() < 0.2,
         lent_size=min(round(order.face.unit * STRIP_EM / _EM, 1), 1.0),
     )
     return set_line(text, fonts, glyphset, style)

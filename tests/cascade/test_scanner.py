@@ -107,6 +107,8 @@ def test_the_vector_scan_equals_walking_each_tree(strip, share, sure):
         assert row.tolist() == plain_scores(cascade, channels, asked, sure)
     assert 0.1 < (scores[0] > REJECTED).mean() / share < 0.85
     assert np.array_equal(scores, Scanner(cascades).scan(channels, wanted)) == (sure is None)
+    lenient = Scanner(cascades).without_rejection().scan(channels, wanted)
+    assert np.array_equal(lenient > REJECTED, wanted & channels.inked)
 
 
 @pytest.fixture(scope="module")

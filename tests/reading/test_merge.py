@@ -141,9 +141,10 @@ def test_ink_is_weighed_as_by_plain_sums():
     spaces, profile = weigh_ink(scores, pixels)
     blank = [(pixels[:, max(x - 10, 0) : x + 10] == 255).all() for x in range(150)] + [False] * 42
     assert spaces == pytest.approx(np.where(blank, 6, np.maximum(scores / UNIT, -9)))
-    for found, end in zip(profile, (BASELINE + 4, BASELINE - 3), strict=True):
+    for found, end in zip(profile[:2], (BASELINE + 4, BASELINE - 3), strict=True):
         ink = (255 - pixels[BASELINE - 14 : end]).sum(0).cumsum()
         assert found == pytest.approx(np.append(0, ink) / 14 / 255)
+    assert np.flatnonzero(np.diff(profile[2])).tolist() == [50, 100, 135]
 
 
 @pytest.mark.parametrize(("odds", "text"), [(-6, "د"), (6, "ذ")])

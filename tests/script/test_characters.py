@@ -35,6 +35,19 @@ def test_costs_are_those_of_plain_back_off_and_sum_to_one(history):
     assert np.exp(-np.array(costs)).sum() == pytest.approx(1, abs=0.12)
 
 
+def test_the_model_does_not_learn_how_long_numbers_are():
+    model = count_language(GLYPHSET, ["بلغ 12,345 رجلا"] * 600).characters
+
+    def cost(scanned):
+        total = context = 0
+        for symbol in model.symbols(scanned):
+            more, context = follow(model.table, context, symbol)
+            total += more
+        return total
+
+    assert cost("بلغ 00,00 ") < cost("بلغ 000,00 ") + 1
+
+
 def test_text_sampled_from_the_shipped_model_has_common_words():
     words = " ".join(sample_text(shipped_model().languages["ara"], 60, np.random.default_rng(1)))
     assert {"في", "من", "على"} <= set(words.split())

@@ -1,0 +1,66 @@
+"""No character model mends a digit, so the ink and the form of a number have to."""
+
+import numpy as np
+import pytest
+from support import SHARED, needs_shared, shipped_reader, typeset
+
+from detect.reading.assembly import Draft
+from detect.reading.hits import Candidates
+from detect.reading.merge import NOTHING, WORD_SPACE, merge
+from detect.script.bidi import as_scanned
+
+
+def number_of(text, position=""):
+    readings = shipped_reader().lexicon.readings
+    return next(i for i, r in enumerate(readings) if r.text == text and r.form.endswith(position))
+
+
+def written(printed):
+    scanned, readings = as_scanned(printed, True), shipped_reader().lexicon.readings
+    glyphs = [readings[number_of(text)] for text in scanned.replace(" ", "")]
+    before = [a for a, b in zip("." + scanned, scanned, strict=False) if b != " "]
+    separators = [WORD_SPACE if text == " " else NOTHING for text in before]
+    boxes, confidences = np.ones((len(glyphs), 4), int), np.full(len(glyphs), 0.9)
+    return shipped_reader().write(Draft(glyphs, separators, boxes, confidences, boxes[:2, :2])).text
+
+
+@pytest.mark.parametrize(
+    ("printed", "meant"),
+    [("من ٣,١٤ ثم ١٢٧٬٥ مرة", "من ٣٫١٤ ثم ١٢٧٫٥ مرة"), ("٢,٧١٨٢", "٢٫٧١٨٢")],
+)
+def test_a_comma_before_a_fraction_is_the_decimal_sign(printed, meant):
+    assert written(printed) == meant
+
+
+@pytest.mark.parametrize("printed", ["١٢,٥٠٠", "١٬٢٥٠٬٠٠٠", "١,٢,٣", "3,14", "في ٣, ثم", "٣،١٤"])
+def test_other_commas_stay(printed):
+    assert written(printed) == printed
+
+
+def chosen(glyphs, blanks):
+    """Of rows of x, text and score, on a line whose blank gaps begin at `blanks`."""
+    lexicon = shipped_reader().lexicon
+    xs, texts, scores = zip(*glyphs, strict=True)
+    numbers = np.array([number_of(text, "isolated" * (text == "ا")) for text in texts])
+    candidates = Candidates(np.array(xs), numbers, np.array(scores, float), np.zeros(len(xs)))
+    ink = np.zeros((3, 129))
+    ink[2] = np.searchsorted(blanks, np.arange(129))
+    path = merge(candidates, np.full(128, -9.0), lexicon, ink)
+    return "".join(texts[i] for i in path.candidate[::-1])
+
+
+def test_a_doubtful_digit_counts_only_if_a_gap_sets_it_off():
+    glyphs = [(70, "٢", 6), (60, "١", -2), (50, "٦", 6)]
+    assert chosen(glyphs, blanks=[55, 65]) == "٦١٢"
+    assert chosen(glyphs, blanks=[65]) == "٦٢"
+
+
+def test_an_upright_stroke_in_a_latin_word_is_no_alef():
+    glyphs = [(70, "e", 6), (59, "v", 6), (48, "o", 6), (40, "ا", 4), (40, "l", -1)]
+    assert chosen(glyphs, blanks=[43, 54, 65]) == "love"
+
+
+@needs_shared
+def test_a_date_is_not_set_with_a_fonts_own_percent_sign():
+    line = typeset("١٩٦٠/٠٣", SHARED / "fonts" / "train" / "XBZar-Regular.ttf")
+    assert len(line.glyphs) == 7 and not any(glyph.ligated for glyph in line.glyphs)
