@@ -38,7 +38,7 @@ class Weights(NamedTuple):
 
     bonus: float = 3.0  # for each glyph
     mark: float = 1.4
-    gap: float = 0.7
+    gap: float = 0.65
     language: float = 0.45
     broken_join: float = 2.7
     space: float = 0.55
@@ -51,7 +51,7 @@ class Weights(NamedTuple):
     mixed_word: float = 7.0  # for a Latin letter beside an Arabic one, and the like
     # These take back part of what training's priors hold against rare forms and marks.
     rare_form: float = 0.7
-    rare_mark: float = 0.5
+    rare_mark: float = 0.45
 
 
 @dataclass(frozen=True)

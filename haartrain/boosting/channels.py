@@ -8,7 +8,7 @@ from detect.cascade.haar import Feature, Rect, centred, edge
 from detect.cascade.pool import BINS, HALF_EXTENT, Pool
 from detect.strips.strip import BASELINE, HEIGHT
 
-_CELLS = (1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 5, 6, 7, 8, 9, 11, 14)
+_CELLS = (1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6, 8, 11)
 
 
 def _box(across: int, down: int, width: int, height: int, tilted: bool) -> Feature:
@@ -17,11 +17,11 @@ def _box(across: int, down: int, width: int, height: int, tilted: bool) -> Featu
 
 # The maker, its cells across and down, whether tilted, and its share of the pool.
 _KINDS = (
-    (_box, 1, 1, False, 7),
+    (_box, 1, 1, False, 12),
     (edge, 2, 1, False, 17),
     (edge, 1, 2, False, 19),
     (centred, 3, 1, False, 10),
-    (centred, 1, 3, False, 13),
+    (centred, 1, 3, False, 8),
     (centred, 3, 3, False, 8),
     (edge, 2, 1, True, 9),
     (edge, 1, 2, True, 9),
@@ -39,9 +39,9 @@ def draw_channels(count: int, rng: np.random.Generator) -> list[Feature]:
         for _attempt in range(100):
             feature = make(across, down, int(rng.choice(_CELLS)), int(rng.choice(_CELLS)), tilted)
             left, top, right, bottom = feature.extent()
-            row = rng.normal(BASELINE - 4, 7) if rng.random() < 0.42 else rng.uniform(2, HEIGHT)
+            row = rng.normal(BASELINE - 3, 6) if rng.random() < 0.45 else rng.uniform(2, HEIGHT)
             y = round(row - (bottom - top) / 2)
-            if 3 <= right - left <= 2 * HALF_EXTENT and y >= 1 and y + bottom - top <= HEIGHT:
+            if right - left <= 2 * HALF_EXTENT and y >= 1 and y + bottom - top <= HEIGHT:
                 channels[feature.shifted(-((left + right) // 2), y)] = None
                 break
     return list(channels)

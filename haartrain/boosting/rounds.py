@@ -4,7 +4,6 @@ No line is seen twice in the same guise, so each round's loss is that of unseen 
 """
 
 import dataclasses
-import re
 import secrets
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -21,9 +20,8 @@ from haartrain.boosting.windows import Syllabus, Windows, mine
 from haartrain.samples.examples import Batch, Source
 
 _FEWEST_POSITIVES = 4
-# No character model mends a digit, and vowel marks cost reading time only on request. The marks of
-# Persian and Sorani are in few of the lines, so their loss understates how much they matter.
-_FAVOURED = (("^(eastern|persian|vowel)-", 2), ("^digit-|^mark-.*-(v-|bar)", 1.5))
+# No character model mends a digit, and vowel marks cost reading time only on request.
+_FAVOURED = (("eastern-", 2), ("persian-", 2), ("digit-", 1.5), ("vowel-", 2))
 
 
 class Round(NamedTuple):
@@ -136,8 +134,8 @@ def _plan_jobs(
     usual = np.mean([loss for _, _, loss in starts.values()]) if starts else 1.0
     for number, (name, (cascade, own, loss)) in enumerate(starts.items()):
         need = loss / usual
-        trees = round(plan.trees * np.clip(need**0.5, 0.5 if len(cascade) < 18 else 0.1, 2.0))
-        trees = round(trees * next((f for kind, f in _FAVOURED if re.search(kind, name)), 1))
+        trees = round(plan.trees * np.clip(need**0.5, 0.5 if len(cascade) < 18 else 0.1, 3.0))
+        trees = round(trees * next((f for start, f in _FAVOURED if name.startswith(start)), 1))
         sample = int(plan.sample * np.clip(need**0.5, 0.25, 1.5))
         # A rare form costs as much to scan for as a common one, and its misses cost less.
         miss_rate = plan.miss_rate * np.clip(need**-0.5, 0.5, 3)

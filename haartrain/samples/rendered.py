@@ -124,7 +124,7 @@ def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) 
         own_symbols=order.fallbacks[0] is font,
         symbol_size=float(rng.choice(_SYMBOL_SIZES)),
         symbol_lift=float(rng.normal(0, 0.035)),
-        arched_yeh=rng.random() < 0.2,
+        arched_yeh=rng.random() < 0.33,
         lent_size=min(round(order.face.unit * STRIP_EM / _EM, 1), 1.0),
     )
     return set_line(text, fonts, glyphset, style)
