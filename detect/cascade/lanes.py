@@ -59,7 +59,7 @@ def _mask(builder: Any, flags: Any) -> Any:
 
 def _stage_runner(lanes: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        tile, trees, first, last, least, sure, scores, live = arguments
+        tile, trees, first, last, least, scores, live = arguments
         tile = builder.inttoptr(tile, ir.IntType(8).as_pointer())
         trees = builder.inttoptr(trees, ir.IntType(8).as_pointer())
         scores = builder.inttoptr(scores, _vector(16, lanes).as_pointer())
@@ -71,16 +71,11 @@ def _stage_runner(lanes: int) -> Any:
             leaves = builder.sext(_pick_leaves(builder, tile, tree, lanes), before.type)
             builder.store(builder.add(builder.load(total), leaves), total)
         after = builder.load(total)
-
-        def reaching(bound: Any) -> Any:
-            bounds = _splat(builder, builder.trunc(bound, ir.IntType(16)), lanes)
-            return builder.and_(live, builder.icmp_signed(">=", after, bounds))
-
-        alive = reaching(least)
+        bounds = _splat(builder, builder.trunc(least, ir.IntType(16)), lanes)
+        alive = builder.and_(live, builder.icmp_signed(">=", after, bounds))
         judged = builder.select(alive, after, before.type([REJECTED] * lanes))
         builder.store(builder.select(live, judged, before), scores, align=2)
-        masks = [_mask(builder, flags) for flags in (alive, reaching(sure))]
-        return context.make_tuple(builder, signature.return_type, masks)
+        return _mask(builder, alive)
 
     @intrinsic
     def run_stage(
@@ -90,16 +85,15 @@ def _stage_runner(lanes: int) -> Any:
         first: Any,
         last: Any,
         least: Any,
-        sure: Any,
         scores: Any,
         live: Any,
     ) -> Any:
         """Add trees first to last to the live lanes' scores, and reject those below `least`.
 
-        Returns the lanes that remain, and those that reach `sure`. Sets of lanes are bit masks,
-        and `tile`, `trees` and `scores` are addresses.
+        Returns the lanes that remain, a bit mask like `live`. `tile`, `trees` and `scores` are
+        addresses.
         """
-        return types.UniTuple(types.uint64, 2)(*[types.int64] * 7, types.uint64), generate
+        return types.uint64(*[types.int64] * 6, types.uint64), generate
 
     return run_stage
 

@@ -24,22 +24,13 @@ from detect.cascade.lanes import (
 from detect.cascade.pool import OFFSETS, STRIDE, TILE, Channels
 from detect.kernels import kernel
 
-SETTLES_AFTER = 56  # trees
-SETTLES_AROUND = 3  # columns
-_NEVER = 32767
 _ONE = np.uint64(1)
 
 
 class Scanner:
-    """Cascades packed for the scan. `slack` lowers every stage's threshold, in log-odds.
+    """Cascades packed for the scan. `slack` lowers every stage's threshold, in log-odds."""
 
-    A window that is as good as `sure` after a late stage meets no more trees. Nor do its neighbours
-    in the block, whose scores must stay comparable with it.
-    """
-
-    def __init__(
-        self, cascades: Sequence[Cascade], slack: float = 0.0, sure: float | None = None
-    ) -> None:
+    def __init__(self, cascades: Sequence[Cascade], slack: float = 0.0) -> None:
         self._trees = np.zeros((sum(map(len, cascades)), TREE_BYTES), np.uint8)
         self._biases = np.array([cascade.bias for cascade in cascades], np.int16)
         stages, first_stages, start = [], [0], 0
@@ -52,12 +43,11 @@ class Scanner:
             tests = [(end, least - round(slack * UNIT)) for end, least in cascade.stages]
             done = 0
             for end, least in [*tests, (len(cascade), REJECTED)]:
-                settles = _NEVER if sure is None or end < SETTLES_AFTER else round(sure * UNIT)
-                stages.append((start + done, start + end, max(least, REJECTED + 1), settles))
+                stages.append((start + done, start + end, max(least, REJECTED + 1)))
                 done = end
             first_stages.append(len(stages))
             start += len(cascade)
-        self._stages = np.array(stages, np.int64).reshape(-1, 4)
+        self._stages = np.array(stages, np.int64).reshape(-1, 3)
         self._first_stages = np.array(first_stages)
         self.trees_run = 0  # these two are for benchmarks, and only approximate under threads
         self.blocks_run = 0
@@ -113,7 +103,7 @@ def _scan(
                 live[block] = begin(asked + block * LANES, biases[cascade], row + 2 * block * LANES)
             # Stage by stage, so that a stage's trees stay in the nearest cache for all blocks.
             for stage in range(first_stages[cascade], first_stages[cascade + 1]):
-                test = stages[stage, 0], stages[stage, 1], stages[stage, 2], stages[stage, 3]
+                test = stages[stage, 0], stages[stage, 1], stages[stage, 2]
                 before = trees_run
                 for block in range(blocks):
                     if live[block]:
@@ -128,19 +118,16 @@ def _scan(
 @kernel
 def _run_stage(bins: Any, trees: Any, test: tuple, scores: Any, live: Any) -> Any:
     """The block's lanes that go on to the next stage."""
-    first, last, least, enough = test
+    first, last, least = test
     lane = min(first_lane(live), LANES - QUARTER)
     if live >> np.uint64(lane) < _ONE << np.uint64(QUARTER):
         at, own = scores + 2 * lane, live >> np.uint64(lane)
-        alive, sure = run_quarter(bins + lane, trees, first, last, least, enough, at, own)
+        alive = run_quarter(bins + lane, trees, first, last, least, at, own)
     elif live >> np.uint64(lane) < _ONE << np.uint64(HALF):
         lane = min(lane, LANES - HALF)
         at, own = scores + 2 * lane, live >> np.uint64(lane)
-        alive, sure = run_half(bins + lane, trees, first, last, least, enough, at, own)
+        alive = run_half(bins + lane, trees, first, last, least, at, own)
     else:
         lane = 0
-        alive, sure = run_all(bins, trees, first, last, least, enough, scores, live)
-    alive, sure = alive << np.uint64(lane), sure << np.uint64(lane)
-    for _ in range(SETTLES_AROUND):
-        sure |= sure << _ONE | sure >> _ONE
-    return alive & ~sure
+        alive = run_all(bins, trees, first, last, least, scores, live)
+    return alive << np.uint64(lane)

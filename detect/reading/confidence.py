@@ -8,6 +8,8 @@ from detect.reading.merge import BestPath
 
 GLYPH_CUES = 14
 WORD_CUES = 3
+_SCORE, _SKIPPED = 4, 13  # among the glyph cues
+_STRONG_HIT, _MUCH_INK = 2.0, 2.5
 # Until a model is calibrated, the lattice's posteriors and the hit's own score are trusted.
 _UNCALIBRATED = {"glyph": [0.0, 0.4, 0.2, 0.2, 0.2] + [0.0] * 8 + [-0.5], "word": [0.0, 1.0, 0.0]}
 
@@ -27,7 +29,7 @@ def glyph_cues(candidates: Candidates, path: BestPath) -> Array:
     cues[:, 1] = logit(path.glyph_posterior)
     cues[:, 2] = link
     cues[:, 3] = np.append(link[1:], link[-1])
-    cues[:, 4] = score
+    cues[:, _SCORE] = score
     cues[:, 5] = candidates.mark[path.candidate]
     cues[:, 6] = path.language_cost
     cues[:, 7] = np.append(path.language_cost[1:], 2.0)
@@ -37,7 +39,7 @@ def glyph_cues(candidates: Candidates, path: BestPath) -> Array:
     cues[:, 11] = weak.mean()
     cues[:, 12] = np.minimum(score, 0)
     after = np.append(path.skipped_before[1:], path.skipped - path.skipped_before.sum())
-    cues[:, 13] = path.skipped_before + after
+    cues[:, _SKIPPED] = path.skipped_before + after
     return cues
 
 
@@ -51,4 +53,9 @@ def word_cues(glyph_confidence: Array, starts: Array) -> Array:
 def confidence(cues: Array, calibration: dict[str, list[float]], level: str) -> Array:
     weights = calibration.get(level, ())
     odds = cues @ (weights if len(weights) == cues.shape[1] else _UNCALIBRATED[level])
+    if level == "glyph":
+        # A weak hit amid unread ink has no rivals, so the lattice is sure of it, and calibration
+        # sees too few such hits to learn better.
+        adrift = (cues[:, _SCORE] < _STRONG_HIT) & (cues[:, _SKIPPED] >= _MUCH_INK)
+        odds[adrift] = np.minimum(odds[adrift], 0)
     return 1 / (1 + np.exp(-odds))

@@ -39,7 +39,6 @@ _CERTAIN = 0.98
 _WORTH_READING = 0.7
 _STRETCH_TOLERANCE = 0.08
 _FEWEST_JOINS = 8
-_SETTLED = 5.0  # log-odds that further trees would hardly overturn
 
 
 class Scan(NamedTuple):
@@ -84,9 +83,9 @@ class LineReader:
         letters = [model.cascades[form] for form in lexicon.forms[: lexicon.letter_forms]]
         symbols = [model.cascades[form] for form in lexicon.forms[len(letters) :]]
         space = model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))
-        self.letter_scanner = Scanner([*letters, space], sure=_SETTLED)
-        self.symbol_scanner = Scanner(symbols, sure=_SETTLED)
-        self.mark_scanner = Scanner([model.cascades[m] for m in lexicon.marks], sure=_SETTLED)
+        self.letter_scanner = Scanner([*letters, space])
+        self.symbol_scanner = Scanner(symbols)
+        self.mark_scanner = Scanner([model.cascades[m] for m in lexicon.marks])
         self._vowel_reader = VowelReader(model, lang) if vowels else None
 
     def __reduce__(self) -> tuple:

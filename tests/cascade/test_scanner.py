@@ -6,10 +6,9 @@ import pytest
 from support import shipped_model, typeset
 
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
-from detect.cascade.lanes import LANES
 from detect.cascade.model import save_model
 from detect.cascade.pool import BINS, OFFSETS, REACH, TILE
-from detect.cascade.scanner import SETTLES_AFTER, SETTLES_AROUND, Scanner
+from detect.cascade.scanner import Scanner
 from detect.strips.geometry import measure_line
 from detect.strips.strip import HEIGHT, WINDOW, cut_strip
 from haartrain.cli import main
@@ -66,24 +65,17 @@ def plain_leaf(cascade, tree, channels, x):
     return int(cascade.leaves[tree, node - NODES])
 
 
-def plain_scores(cascade, channels, asked, sure):
-    scores = [cascade.bias if on else REJECTED for on in asked]
-    live, thresholds = set(np.flatnonzero(asked).tolist()), dict(cascade.stages)
+def plain_score(cascade, channels, x):
+    total, thresholds = cascade.bias, dict(cascade.stages)
     for tree in range(len(cascade)):
-        for x in list(live):
-            scores[x] += plain_leaf(cascade, tree, channels, x)
-            if scores[x] < thresholds.get(tree + 1, REJECTED):
-                scores[x] = REJECTED
-                live.remove(x)
-        if sure and tree + 1 in thresholds and tree + 1 >= SETTLES_AFTER:
-            for x in [x for x in live if scores[x] >= sure * UNIT]:
-                near = range(x - SETTLES_AROUND, x + SETTLES_AROUND + 1)
-                live -= {other for other in near if other // LANES == x // LANES}
-    return scores
+        total += plain_leaf(cascade, tree, channels, x)
+        if total < thresholds.get(tree + 1, REJECTED):
+            return REJECTED
+    return total
 
 
-@pytest.mark.parametrize(("share", "sure"), [(0.8, None), (0.04, None), (0.3, 12.0)])
-def test_the_vector_scan_equals_walking_each_tree(strip, share, sure):
+@pytest.mark.parametrize("share", [0.8, 0.04])  # few windows take the narrow paths
+def test_the_vector_scan_equals_walking_each_tree(strip, share):
     pool, rng = shipped_model().pool, np.random.default_rng(1)
     cascades = [
         Cascade(
@@ -97,16 +89,16 @@ def test_the_vector_scan_equals_walking_each_tree(strip, share, sure):
             (-9, 9, ((2, -90), (5, -120))),
             (40, 4, ((4, 0),)),
             (7, 0, ()),
-            (0, SETTLES_AFTER + 4, ((9, -300), (SETTLES_AFTER, -900))),
         ]
     ]
     channels = pool.compute(strip)
     wanted = rng.random((len(cascades), len(channels.inked))) < share
-    scores = Scanner(cascades, sure=sure).scan(channels, wanted)
+    scores = Scanner(cascades).scan(channels, wanted)
     for cascade, row, asked in zip(cascades, scores, wanted & channels.inked, strict=True):
-        assert row.tolist() == plain_scores(cascade, channels, asked, sure)
+        assert row.tolist() == [
+            plain_score(cascade, channels, x) if on else REJECTED for x, on in enumerate(asked)
+        ]
     assert 0.1 < (scores[0] > REJECTED).mean() / share < 0.85
-    assert np.array_equal(scores, Scanner(cascades).scan(channels, wanted)) == (sure is None)
     lenient = Scanner(cascades).without_rejection().scan(channels, wanted)
     assert np.array_equal(lenient > REJECTED, wanted & channels.inked)
 

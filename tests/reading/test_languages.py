@@ -70,9 +70,10 @@ def test_boxes_stay_with_their_characters(font):
         assert true.ink.x - 3 <= glyph.box.x + glyph.box.width / 2 <= true.ink.right + 3
 
 
-def test_ink_that_is_no_text_gets_low_confidence(font):
+@pytest.mark.parametrize("seed", range(4))
+def test_ink_that_is_no_text_gets_low_confidence(font, seed):
     line = typeset("هذه كلمات عربية واضحة تماما", font)
-    height, rng = len(line.pixels), np.random.default_rng(3)
+    height, rng = len(line.pixels), np.random.default_rng(seed)
     scribble = np.full((height, 240), 255, np.uint8)
     for x, y in zip(rng.integers(20, 210, 70), rng.integers(10, height - 22, 70), strict=True):
         scribble[y : y + rng.choice([3, 12]), x : x + rng.choice([3, 12])] = 0
@@ -80,7 +81,7 @@ def test_ink_that_is_no_text_gets_low_confidence(font):
     clear = [word for word in words if word.box.x < line.pixels.shape[1]]
     assert " ".join(word.text for word in clear) == line.text
     assert np.median([word.confidence for word in clear]) > 0.85
-    assert max([word.confidence for word in words if word not in clear], default=0) < 0.8
+    assert max([word.confidence for word in words if word not in clear], default=0) < 0.6
 
 
 def test_persian_heh_with_hamza(font, request):
