@@ -46,12 +46,18 @@ def _book(folder: Path) -> list[PrintedLine]:
     return [printed_line(line, glyphset) for line in load_lines([folder], glyphset)]
 
 
+def _with_ezafes(text: str) -> str:
+    """Typists leave out the hamza on a final heh, which books print."""
+    return text.replace("ه ", "ۀ ", 1)
+
+
 def _language(data: Path, code: str, real: bool) -> tuple[Language, list[tuple[FontSource, float]]]:
     glyphset = load_glyphset(code)
     texts = corpus(data, glyphset)
     fonts = load_fonts(font_paths(data, code))
     latin = load_fonts(latin_font_paths(data))
-    sources = [(FontSource(fonts, glyphset, texts, latin), SHARES[code])]
+    printed = list(map(_with_ezafes, texts)) if code == "fas" else texts
+    sources = [(FontSource(fonts, glyphset, printed, latin), SHARES[code])]
     if code == "ara":
         vowelled = vowelled_corpus(data, glyphset)
         sources.append((FontSource(fonts, glyphset, vowelled, latin), SHARES["vowelled"]))

@@ -43,7 +43,7 @@ class Weights(NamedTuple):
     broken_join: float = 2.7
     space: float = 0.55
     space_bonus: float = -1.0
-    half_space_bonus: float = 1.3
+    half_space_bonus: float = 1.6
     skipped_ink: float = 1.7
     # Between two digits or Latin letters there should be one blank gap.
     no_gap: float = 3.5

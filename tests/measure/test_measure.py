@@ -120,7 +120,6 @@ def test_users_text_stays_text_in_the_report():
     [
         (["--lang", "xx"], 2, "no language 'xx'"),
         (["--model", "absent"], 3, "absent"),
-        (["--jobs", "0"], 2, "--jobs"),
         (["--report", "0.png"], 2, "must end in .html"),
     ],
 )

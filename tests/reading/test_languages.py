@@ -84,8 +84,6 @@ def test_ink_that_is_no_text_gets_low_confidence(font, seed):
     assert max([word.confidence for word in words if word not in clear], default=0) < 0.6
 
 
-def test_persian_heh_with_hamza(font, request):
-    if font in (AMIRI, AMIRI_BOLD):
-        request.applymarker(pytest.mark.xfail(reason="Amiri's small hamza is mostly missed"))
+def test_persian_heh_with_hamza(font):
     text = read("دربارۀ خانۀ همۀ مردم", font, "fas").text
-    assert "\u06c0" in text and text.replace("\u06c0", "ه") == "درباره خانه همه مردم"
+    assert text.count("\u06c0") >= 2 and text.replace("\u06c0", "ه") == "درباره خانه همه مردم"

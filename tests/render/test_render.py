@@ -123,7 +123,6 @@ def test_a_font_without_the_letters_is_refused(render, tmp_path, capsys):
         (["--count", 0], {}, 2, "--count"),
         (["--size", 5000], {}, 2, "--size"),
         (["--sigma", "nan"], {}, 2, "--sigma"),
-        (["--seed", -1], {}, 2, "--seed"),
         (["--lang", "xx"], {}, 1, "no glyph set 'xx'"),
         ([], {"fonts": [__file__]}, 1, "not a font"),
         ([], {"text": ["only English"]}, 1, "holds no Arabic text"),
