@@ -68,7 +68,7 @@ def training(data: Path, scratch: Path) -> None:
     images = sorted((data / "lines" / "train" / "jstor").glob("*.png"))
     for count in (300, 3000):
         cost = run_haartrain(
-            "train", "--lines", *images[:count], "--effort", 2, "--out", scratch / "m"
+            "train", "--lines", *images[:count], "--effort", 1, "--out", scratch / "m"
         )
         print(f"{count:4} lines, two cores     {cost}")
 

@@ -1,5 +1,6 @@
 """Find the ground truth in users' folders, and read it page by page, without the pixels."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -74,10 +75,11 @@ def find_pages(paths: Sequence[Path], glyphset: GlyphSet, report: Report = warn)
     that cannot be used goes to `report`. A path that holds no truth at all is an error.
     """
     pages: dict[tuple[Path, int], TruthPage] = {}
+    images = _Images()
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
-        found = list(_pages_at(path, glyphset, report))
+        found = list(_pages_at(path, images, glyphset, report))
         if not found:
             raise InputError(
                 f"{path}: no ground truth; expected images with NAME{TEXT_SUFFIX}, PAGE XML or"
@@ -88,16 +90,16 @@ def find_pages(paths: Sequence[Path], glyphset: GlyphSet, report: Report = warn)
     return sorted(pages.values(), key=lambda page: (page.image, page.number))
 
 
-def _pages_at(path: Path, glyphset: GlyphSet, report: Report) -> Iterator[TruthPage]:
+def _pages_at(
+    path: Path, images: "_Images", glyphset: GlyphSet, report: Report
+) -> Iterator[TruthPage]:
     is_image = path.is_file() and path.suffix.lower() in IMAGE_SUFFIXES
     if path.is_dir():
         files = [f for f in sorted(path.rglob("*")) if not _hidden(f.relative_to(path))]
     elif is_image:
-        stem = _bare(path).name + "."
-        files = [f for f in sorted(path.parent.iterdir()) if f.name.startswith(stem)]
+        files = images.named_like(path)
     else:
         files = [path]
-    images = _Images()
     kinds = ((annotation.SUFFIX, _annotated), (".xml", _laid_out), (TEXT_SUFFIX, _transcribed))
     for suffix, read in kinds:
         for file in (file for file in files if file.name.lower().endswith(suffix)):
@@ -128,10 +130,21 @@ class _Images:
 
     def __init__(self) -> None:
         self._folders: dict[Path, dict[str, Path]] = {}
+        self._names: dict[Path, list[str]] = {}
+
+    def _listing(self, folder: Path) -> list[str]:
+        if folder not in self._names:
+            self._names[folder] = sorted(os.listdir(folder)) if folder.is_dir() else []
+        return self._names[folder]
+
+    def named_like(self, image: Path) -> list[Path]:
+        """The files beside it that differ only in their suffixes."""
+        stem = _bare(image).name + "."
+        return [image.with_name(n) for n in self._listing(image.parent) if n.startswith(stem)]
 
     def find(self, folder: Path, *names: str) -> Path | None:
         if folder not in self._folders:
-            files = sorted(folder.iterdir(), reverse=True) if folder.is_dir() else []
+            files = [folder / name for name in reversed(self._listing(folder))]
             images = [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
             self._folders[folder] = {
                 **{_bare(image).name: image for image in images},

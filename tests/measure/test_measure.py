@@ -1,5 +1,6 @@
 import base64
 import json
+import os
 import shutil
 from dataclasses import replace
 
@@ -9,9 +10,11 @@ import pytest
 from lxml import html
 from support_measure import ARA, TEXTS, page, read_as
 
+from detect.script.glyphset import load_glyphset
 from haartrain.cli import main
 from haartrain.measure.report import write_up
 from haartrain.measure.scores import score_reading
+from haartrain.truth.pages import find_pages
 
 CHARACTERS = len(" ".join(TEXTS))
 
@@ -127,6 +130,15 @@ def test_bad_options_are_named(tmp_path, capsys, flags, status, cause):
     write_lines(tmp_path)
     assert main(["measure", str(tmp_path), *flags]) == status
     assert cause in capsys.readouterr().err
+
+
+def test_a_folder_is_listed_once_for_all_images_named_in_it(tmp_path, monkeypatch):
+    write_lines(tmp_path)
+    images, listed, listdir = sorted(tmp_path.glob("*.png")), [], os.listdir
+    glyphset = load_glyphset("ara")
+    monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder) or listdir(folder))
+    assert len(find_pages(images, glyphset)) == len(images) > 1
+    assert listed == [tmp_path]
 
 
 def test_nothing_to_measure_is_an_error(tmp_path, capsys):
