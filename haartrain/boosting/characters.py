@@ -30,7 +30,8 @@ def count_language(glyphset: GlyphSet, lines: Sequence[str]) -> Language:
     tables = [simpler]
     if "0" in alphabet and "٠" in alphabet:
         tables.append(simpler | dict.fromkeys(map(ord, "0123456789"), "٠"))
-    # And they have so few dates, decimals and long numbers that the model would break those up.
+    # And they have so few dates, decimals, long numbers and brackets that the model would break
+    # those up, or read [٢] as ١٢١.
     composer, pick = Composer(glyphset, np.random.default_rng(0)), random.Random(0)
     enriched = (
         line if i % _TOKEN_EVERY else composer.with_token(line) for i, line in enumerate(lines)

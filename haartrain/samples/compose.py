@@ -59,6 +59,7 @@ _NUMBERS = (
     "##٬###",
     "#########",
 )
+_ENCLOSED = 0.4
 _DECIMALS = ("#٫##", "##٫#", "##٫##", "#٫###")
 
 
@@ -119,13 +120,19 @@ class Composer:
         return word
 
     def with_token(self, line: str) -> str:
-        """The line with a number or a Latin word put in, if the glyph set has them."""
-        words = line.split()
-        place = self._random.randint(0, len(words))
-        if self._latin and self._random.random() < 0.1:
+        """The line with a number or a Latin word put in, and perhaps brackets or quotes."""
+        pick, words = self._random, line.split()
+        place = pick.randint(0, len(words))
+        if self._latin and pick.random() < 0.1:
             words.insert(place, self._latin_word())
         elif self._digits:
             words.insert(place, self._any_number(_NUMBERS + _DECIMALS))
+        for first in (place, pick.randint(0, len(words))):
+            if self._pairs and first < len(words) and pick.random() < _ENCLOSED:
+                last = first if first == place else min(first + pick.randint(0, 2), len(words) - 1)
+                opening, closing = list(pick.choice(self._pairs))
+                words[first] = opening + words[first]
+                words[last] += closing
         return " ".join(words)
 
     def _any_number(self, patterns: tuple[str, ...] = _NUMBERS) -> str:
