@@ -31,7 +31,8 @@ BOX = Box(1, 2, 3, 4)
         ("1.png 1 1 2 3 4\n2 b.png 1 1 2 3 4", [("1.png", 1, 1), ("2 b.png", 2, 1)]),
     ],
 )
-def test_info_lists_as_users_write_them(tmp_path, text, expected):
+def test_info_lists_as_users_write_them(tmp_path, monkeypatch, text, expected):
+    monkeypatch.chdir(tmp_path.parent)
     (tmp_path / "info.dat").write_bytes(text.encode())
     entries = [(e.path, e.line, e.boxes) for e in read_info(tmp_path / "info.dat")]
     assert entries == [(tmp_path / name, line, (BOX,) * n) for name, line, n in expected]

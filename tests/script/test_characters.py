@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from support import example_lines, shipped_model
 
+from detect.script.bidi import as_scanned
 from detect.script.characters import ORDER, STEPS, follow
 from detect.script.glyphset import load_glyphset
 from haartrain.boosting.characters import count_language
@@ -35,17 +36,23 @@ def test_costs_are_those_of_plain_back_off_and_sum_to_one(history):
     assert np.exp(-np.array(costs)).sum() == pytest.approx(1, abs=0.12)
 
 
+def cost(model, scanned):
+    total = context = 0
+    for symbol in model.symbols(scanned):
+        more, context = follow(model.table, context, symbol)
+        total += more
+    return total
+
+
 def test_the_model_does_not_learn_how_long_numbers_are():
     model = count_language(GLYPHSET, ["بلغ 12,345 رجلا"] * 600).characters
+    assert cost(model, "بلغ 00,00 ") < cost(model, "بلغ 000,00 ") + 1
 
-    def cost(scanned):
-        total = context = 0
-        for symbol in model.symbols(scanned):
-            more, context = follow(model.table, context, symbol)
-            total += more
-        return total
 
-    assert cost("بلغ 00,00 ") < cost("بلغ 000,00 ") + 1
+def test_a_corpus_without_brackets_still_allows_a_bracketed_number():
+    model = count_language(GLYPHSET, ["بلغ عددهم ألف رجل"] * 3000).characters
+    bracketed, bare = (as_scanned(text, True) for text in ("بلغ [٠٠] عددهم", "بلغ ٠٠٠٠ عددهم"))
+    assert cost(model, bracketed) < cost(model, bare) + 6
 
 
 def test_text_sampled_from_the_shipped_model_has_common_words():
