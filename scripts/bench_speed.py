@@ -36,14 +36,15 @@ def reading(data: Path, scratch: Path) -> None:
         for cost in (lambda: detect(pages[0], "--jobs", 1), lambda: tesseract(pages[:1], scratch))
     )
     print(f"One page                  {ours}; Tesseract {theirs}; {theirs.wall / ours.wall:.1f}x")
-    # Our run is short, so it is repeated on either side of Tesseract's, against drifting load.
-    first, theirs = detect(*pages, "--jobs", 1), tesseract(pages, scratch)
-    ours = sorted([first, detect(*pages, "--jobs", 1), detect(*pages, "--jobs", 1)])[1]
+    # Our runs are short, so they alternate on either side of Tesseract's, against drifting load.
+    runs = [[detect(*pages, "--jobs", jobs) for jobs in (1, 2)] for _ in range(2)]
+    theirs = tesseract(pages, scratch)
+    runs += [[detect(*pages, "--jobs", jobs) for jobs in (1, 2)] for _ in range(3)]
+    ours, both = (sorted(costs)[2] for costs in zip(*runs, strict=True))
     print(
         f"{len(pages)} pages, one core        {ours}; Tesseract {theirs};"
         f" {theirs.wall / ours.wall:.1f}x"
     )
-    both = detect(*pages, "--jobs", 2)
     print(f"{len(pages)} pages, two cores       {both}; {ours.wall / both.wall:.2f}x one core")
     many = [shutil.copy(page, scratch / f"{i}-{page.name}") for i in range(10) for page in pages]
     one, two = detect(*many, "--jobs", 1), detect(*many, "--jobs", 2)
