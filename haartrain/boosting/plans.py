@@ -64,5 +64,5 @@ PLANS = {
 def adapting(lines: int) -> Plan:
     """The same few lines return in many guises, so a leaf needs more pull before it moves."""
     repeats = max(min(14, 2000 // lines), 1)
-    step = Round(min(lines * repeats, 4000), 14, 0.3, 20_000, 2500, 16, damping=repeats, slack=2.0)
+    step = Round(min(lines * repeats, 4000), 14, 0.3, 20_000, 2500, 16, damping=repeats, slack=0.5)
     return Plan(0, [step] * 4, (2,), 0)
