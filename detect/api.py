@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from detect.errors import InputError
-from detect.reading.result import Document
+from detect.result import Document
 
 if TYPE_CHECKING:
     from PIL.Image import Image

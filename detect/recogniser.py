@@ -9,9 +9,9 @@ import numpy as np
 from detect.cascade.model import MANIFEST, load_model
 from detect.errors import InputError, UsageError
 from detect.loading.pages import PageImage
+from detect.page.page_reader import read_page
 from detect.reading.lines import LineReader
-from detect.reading.pages import read_page
-from detect.reading.result import Page
+from detect.result import Page
 
 if TYPE_CHECKING:
     from detect.paper.reader import PaperReader

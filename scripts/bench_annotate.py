@@ -13,7 +13,7 @@ from PIL import Image
 
 from haartrain.annotate.app import create_app
 from haartrain.annotate.workspace import Workspace
-from haartrain.truth.annotation import annotation_path, read_annotation, write_annotation
+from haartrain.annotation import annotation_path, read_annotation, write_annotation
 
 PAGES = 500
 

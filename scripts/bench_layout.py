@@ -21,9 +21,9 @@ from detect.cascade.model import load_model
 from detect.errors import exit_status
 from detect.loading.pages import PageImage, load_page
 from detect.page.layout import find_lines
+from detect.page.page_reader import read_page
 from detect.reading.lines import LineReader
-from detect.reading.pages import read_page
-from detect.reading.result import Box
+from detect.result import Box
 from detect.workers import one_thread
 
 _ROWS = 20

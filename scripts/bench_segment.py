@@ -18,8 +18,8 @@ from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.errors import exit_status
 from detect.loading.pages import PageImage
+from detect.page.page_reader import read_page
 from detect.reading.lines import LineReader
-from detect.reading.pages import read_page
 from detect.script.glyphset import load_glyphset
 from haartrain.measure.text import character_errors, fold
 from haartrain.segment.neighbours import NeighbourReader

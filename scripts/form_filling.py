@@ -13,14 +13,14 @@ import pypdfium2
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.loading.pages import load_page
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import GlyphSet
+from haartrain.annotation import annotation_path, read_annotation
 from haartrain.forms.characters import Character
 from haartrain.forms.printing import set_prompts
 from haartrain.forms.scan import pixels_per_mm
 from haartrain.forms.sheet import Area, Field, Sheet
 from haartrain.render.fonts import Font
-from haartrain.truth.annotation import annotation_path, read_annotation
 
 Hand = Callable[[Character], Grey | None]  # white on black; None to leave the place empty
 _FONT_EM = 96

@@ -12,15 +12,12 @@ import cv2
 import numpy as np
 from support import AMIRI, ROOT
 
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import load_glyphset
 from haartrain.annotate.app import create_app
 from haartrain.annotate.server import listen
 from haartrain.annotate.workspace import Workspace
-from haartrain.render.fonts import load_fonts
-from haartrain.render.sheets import stack
-from haartrain.render.typeset import Style, set_line
-from haartrain.truth.annotation import (
+from haartrain.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,
@@ -28,6 +25,9 @@ from haartrain.truth.annotation import (
     read_annotation,
     write_annotation,
 )
+from haartrain.render.fonts import load_fonts
+from haartrain.render.sheets import stack
+from haartrain.render.typeset import Style, set_line
 
 ARABIC = load_glyphset("ara")
 EXAMPLE = (ROOT / "annotations" / "example.gt.txt").read_text("utf-8").splitlines()

@@ -4,7 +4,7 @@ from functools import cache
 
 from support import AMIRI, NASKH
 
-from detect.reading.result import Box, Glyph, Line, Word
+from detect.result import Box, Glyph, Line, Word
 from detect.script.glyphset import SPACE, load_glyphset, split_form
 from detect.script.joining import spell
 from haartrain.render.fonts import load_fonts

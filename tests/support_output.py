@@ -11,7 +11,7 @@ from PIL import Image
 from detect.loading.pages import NamedBytes, open_pages
 from detect.output.formats import load_format
 from detect.output.sheet import Sheet
-from detect.reading.result import Block, Box, Glyph, Line, Page, Word, enclosing
+from detect.result import Block, Box, Glyph, Line, Page, Word, enclosing
 from detect.script.bidi import scan_order
 
 WIDTH, HEIGHT = 1600, 1000

@@ -14,7 +14,7 @@ from detect.errors import HaartrainError, InputError
 from detect.limits import MAX_PIXELS, check_pixels
 from detect.loading.grey import grey_of_image, orientation, upright
 from detect.loading.libtiff import fax_damage_raised
-from detect.loading.pages import Resolution
+from detect.loading.sources import Resolution
 from detect.loading.tiff import TiffPages
 
 # Pillow's name for the plugin. Naming it saves importing the forty others.

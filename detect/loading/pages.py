@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.limits import check_pages, check_pixels
-from detect.loading.sources import IMAGE_SUFFIXES, NamedBytes, Source, file_kind, open_source
+from detect.loading.sources import (
+    IMAGE_SUFFIXES,
+    NamedBytes,
+    Resolution,
+    Source,
+    file_kind,
+    open_source,
+)
 
 if TYPE_CHECKING:
     from detect.loading.images import ImageFile
@@ -25,7 +32,6 @@ __all__ = [
     "page_count",
 ]
 
-Resolution = tuple[float, float]
 _MOST_STRETCH = 4.5  # a fax has 2.08; much more is a wrong tag
 
 

@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from detect.errors import InputError
 
+Resolution = tuple[float, float]  # dots per inch, across and down
 IMAGE_SUFFIXES = frozenset(
     {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".webp", ".bmp", ".gif", ".tif", ".tiff", ".pdf"}
     | {".jp2", ".j2k", ".j2c", ".jpf", ".jpx", ".pbm", ".pgm", ".ppm", ".pnm"}

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from detect.loading.pages import PageImage
-from detect.reading.result import Block, Box, Line, Page, Word
+from detect.result import Block, Box, Line, Page, Word
 
 
 def in_stored_pixels(page: Page, image: PageImage) -> Page:

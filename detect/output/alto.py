@@ -7,7 +7,7 @@ from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.markup import DECLARATION, element, language_tag, start_tag, text_element
 from detect.output.sheet import Sheet
-from detect.reading.result import Box, Line
+from detect.result import Box, Line
 from detect.version import __version__
 
 _NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"

@@ -15,7 +15,7 @@ from detect.output.markup import (
     text_element,
 )
 from detect.output.sheet import Sheet
-from detect.reading.result import Box, Line
+from detect.result import Box, Line
 
 _CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrp_lang ocrp_dir ocrp_wconf"
 _MOST_OVERLAP = 0.2  # of the larger box

@@ -8,7 +8,7 @@ from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.markup import SOFTWARE, printable
 from detect.output.sheet import Sheet
-from detect.reading.result import Glyph, Line, Word
+from detect.result import Glyph, Line, Word
 
 FORMAT = "haartrain-reading"
 VERSION = 1

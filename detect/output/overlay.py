@@ -5,7 +5,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.output.sheet import Sheet
-from detect.reading.result import Box
+from detect.result import Box
 
 _LONGEST_SIDE = 3000
 _DOUBTFUL = 0.5

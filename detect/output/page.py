@@ -9,7 +9,7 @@ from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.markup import DECLARATION, SOFTWARE, element, escape, start_tag, text_element
 from detect.output.sheet import Sheet
-from detect.reading.result import Block, Box, Line, Word
+from detect.result import Block, Box, Line, Word
 
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _LANGUAGES = {"ara": "Arabic", "fas": "Persian", "ckb": "Kurdish", "urd": "Urdu", "uig": "Uighur"}

@@ -13,7 +13,7 @@ import numpy as np
 
 from detect.output.pdf_font import EM, Font, Shape, make_font
 from detect.output.pdf_order import Sign, arrange
-from detect.reading.result import Block, Box, Line, Page, enclosing
+from detect.result import Block, Box, Line, Page, enclosing
 
 # In thousandths of the font size.
 _LEAST_ADVANCE = 120

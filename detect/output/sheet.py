@@ -8,7 +8,7 @@ import numpy as np
 from detect.arrays import Grey
 from detect.loading.pages import PageFile, PageImage
 from detect.loading.stored_size import in_stored_pixels
-from detect.reading.result import Page
+from detect.result import Page
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import BinaryIO
 from detect.loading.sources import Source
 from detect.output.formats import write_joined
 from detect.output.sheet import Sheet
-from detect.reading.result import Box
+from detect.result import Box
 
 _HEAD = "level page_num block_num par_num line_num word_num left top width height conf text\n"
 

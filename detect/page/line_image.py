@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.reading.result import Box
+from detect.result import Box
 
 _CORNERS = np.array([[[0, 0]], [[0, 1]], [[1, 0]], [[1, 1]]])
 

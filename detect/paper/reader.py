@@ -23,7 +23,7 @@ from detect.reading.confidence import confidence, glyph_cues
 from detect.reading.hits import Candidates, Hits
 from detect.reading.lexicon import JOINS_AFTER, Lexicon
 from detect.reading.merge import BestPath, merge
-from detect.reading.result import Block, Line, Page, enclosing
+from detect.result import Block, Line, Page, enclosing
 from detect.script.glyphset import split_form
 from detect.strips.strip import BASELINE, Strip, cut_strip
 

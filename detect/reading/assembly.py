@@ -10,7 +10,7 @@ import numpy as np
 from detect.arrays import Array
 from detect.reading import merge
 from detect.reading.confidence import confidence, word_cues
-from detect.reading.result import Box, Glyph, Line, Word, enclosing
+from detect.result import Box, Glyph, Line, Word, enclosing
 from detect.script.bidi import logical_order
 from detect.script.characters import EASTERN_DIGITS
 from detect.script.glyphset import HALF_SPACE, GlyphSet, Reading, split_form

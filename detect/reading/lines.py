@@ -26,8 +26,8 @@ from detect.reading.hits import (
 from detect.reading.ink import weigh_ink
 from detect.reading.lexicon import JOINS_AFTER, SPACING, Lexicon
 from detect.reading.merge import WORD_SPACE, BestPath, merge
-from detect.reading.result import Line
 from detect.reading.vowels import VowelReader
+from detect.result import Line
 from detect.script.glyphset import SPACE
 from detect.strips.geometry import LineInk, measure_line
 from detect.strips.guesses import alike, first_guess, is_short, other_guesses, page_unit

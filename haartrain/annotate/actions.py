@@ -7,7 +7,7 @@ from typing import Any
 from detect.errors import InputError
 from haartrain.annotate.book import BookPage
 from haartrain.annotate.workspace import Edit, Workspace
-from haartrain.truth.annotation import AnnotatedLine, line_from_json
+from haartrain.annotation import AnnotatedLine, line_from_json
 
 
 def parse_edit(workspace: Workspace, page: BookPage, message: dict[str, Any]) -> Edit:

@@ -22,8 +22,8 @@ from haartrain.annotate.pictures import picture_routes
 from haartrain.annotate.store import revision
 from haartrain.annotate.teaching import Teacher
 from haartrain.annotate.workspace import Conflict, Workspace
+from haartrain.annotation import AnnotatedLine, line_to_json
 from haartrain.forms import review
-from haartrain.truth.annotation import AnnotatedLine, line_to_json
 
 Json = dict[str, Any]
 _DOUBTFUL_LINES = 30

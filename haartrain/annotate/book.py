@@ -14,7 +14,7 @@ import numpy as np
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.loading.pages import IMAGE_SUFFIXES, load_page, page_count
-from haartrain.truth.annotation import annotation_path
+from haartrain.annotation import annotation_path
 from haartrain.truth.pages import TEXT_SUFFIX
 
 _MANY_PAGED = (".pdf", ".tif", ".tiff")

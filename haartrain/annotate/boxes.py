@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from detect.reading.result import Box, enclosing
+from detect.result import Box, enclosing
 from detect.script.bidi import mirror
 from detect.script.glyphset import HALF_SPACE, KASHIDA, SPACE, GlyphSet, split_form
 from detect.script.joining import UNKNOWN, spell
-from haartrain.truth.annotation import GlyphBox
+from haartrain.annotation import GlyphBox
 
 Boxes = tuple[GlyphBox, ...]
 _STAND_IN = "\ue000"

@@ -4,10 +4,10 @@ import unicodedata
 from dataclasses import replace
 
 from detect.errors import InputError
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.annotate.boxes import Boxes, Spelling
-from haartrain.truth.annotation import AnnotatedLine, GlyphBox
+from haartrain.annotation import AnnotatedLine, GlyphBox
 
 _LONGEST_TEXT = 2000
 

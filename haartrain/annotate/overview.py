@@ -8,14 +8,14 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.annotate.book import BookPage
 from haartrain.annotate.edits import boxes_of, shown_text
 from haartrain.annotate.store import PerPage, Store
 from haartrain.annotate.transcriptions import find_transcription
 from haartrain.annotate.workspace import is_open
-from haartrain.truth.annotation import Annotation
+from haartrain.annotation import Annotation
 from haartrain.truth.line_crop import crop_line
 
 _THUMBNAIL = 12

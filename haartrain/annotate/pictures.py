@@ -8,7 +8,7 @@ import numpy as np
 from flask import Blueprint, Response, abort, request
 
 from detect.arrays import Grey
-from detect.reading.result import Box
+from detect.result import Box
 from haartrain.annotate.book import BookPage
 from haartrain.annotate.edits import boxes_of
 from haartrain.annotate.overview import square_around

@@ -14,13 +14,13 @@ from detect.loading.pages import PageImage
 from detect.page.ink import dark_on_light
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
+from detect.page.page_reader import read_page
 from detect.reading.lines import LineReader
-from detect.reading.pages import read_page
-from detect.reading.result import Box, Line
+from detect.result import Box, Line
 from detect.script.glyphset import OTHER
 from haartrain.annotate.book import digest, turned
 from haartrain.annotate.boxes import Spelling, right_to_left
-from haartrain.truth.annotation import AnnotatedLine, GlyphBox, WordBox
+from haartrain.annotation import AnnotatedLine, GlyphBox, WordBox
 from haartrain.truth.found_lines import found_lines, is_one_line, line_at, whole_box
 from haartrain.truth.line_crop import crop_line
 

@@ -13,7 +13,7 @@ from typing import Generic, TypeVar
 from detect.errors import InputError
 from haartrain.annotate.book import Book, BookPage, digest
 from haartrain.annotate.boxes import right_to_left
-from haartrain.truth.annotation import (
+from haartrain.annotation import (
     AnnotatedLine,
     Annotation,
     line_to_json,

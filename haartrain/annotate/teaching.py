@@ -18,8 +18,9 @@ from haartrain.annotate.readings import Reader, line_images
 from haartrain.annotate.transcriptions import find_transcription
 from haartrain.annotate.workspace import Workspace
 from haartrain.truth.line_crop import glyphs_in_crop
-from haartrain.truth.lines import TruthLine, cut_lines
+from haartrain.truth.lines import cut_lines
 from haartrain.truth.pages import warn
+from haartrain.truth.truth_line import TruthLine
 
 _RECORD = "teaching.json"
 _VERSION = 1

@@ -9,12 +9,12 @@ from rapidfuzz.distance import Levenshtein
 
 from detect.arrays import Grey
 from detect.errors import InputError
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.annotate.book import Book, BookPage, turned
 from haartrain.annotate.edits import Editor
 from haartrain.annotate.readings import Reader, find_unread
-from haartrain.truth.annotation import AnnotatedLine
+from haartrain.annotation import AnnotatedLine
 from haartrain.truth.found_lines import line_at
 from haartrain.truth.line_crop import crop_line
 from haartrain.truth.lines import cut_lines, is_line_image

@@ -16,7 +16,7 @@ from haartrain.annotate.edits import Editor
 from haartrain.annotate.readings import Reader, find_unread
 from haartrain.annotate.store import Lines, Store, revision
 from haartrain.annotate.transcriptions import find_transcription, transcribed_lines
-from haartrain.truth.annotation import AnnotatedLine, Annotation, read_annotation
+from haartrain.annotation import AnnotatedLine, Annotation, read_annotation
 
 _DEFAULT_LANGUAGE = "ara"
 

@@ -16,7 +16,7 @@ from haartrain.boosting.rounds import Stage, run_round
 from haartrain.boosting.windows import Syllabus
 from haartrain.measure.text import character_errors, fold
 from haartrain.samples.printed import PrintSource, align_lines, hold_out, printed_line, require_fit
-from haartrain.truth.lines import TruthLine
+from haartrain.truth.truth_line import TruthLine
 
 FEWEST_LINES = 5
 _WEAR = 0.5

@@ -10,12 +10,12 @@ from tqdm import tqdm
 from detect.errors import InputError, OutputError
 from detect.loading.pages import IMAGE_SUFFIXES, PageFile, open_pages
 from detect.script.glyphset import GlyphSet
+from haartrain.annotation import annotation_path
 from haartrain.forms import review
 from haartrain.forms.characters import alphabet
 from haartrain.forms.database import REVIEW, Sample, Writer, is_database, write_database
 from haartrain.forms.scan import straighten
 from haartrain.forms.sheet import plan_sheets
-from haartrain.truth.annotation import annotation_path
 
 Report = Callable[[str], None]
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Grey
-from detect.reading.result import Box, enclosing
+from detect.result import Box, enclosing
 from detect.script.glyphset import NO_MARK, GlyphSet
 from haartrain.forms import sheet as layout
 from haartrain.forms.characters import Character

@@ -13,13 +13,7 @@ from detect.files import read_text, write_atomic
 from detect.loading.pages import load_page
 from detect.script.glyphset import KASHIDA, GlyphSet
 from detect.script.joining import UNKNOWN
-from haartrain.forms.characters import Character, alphabet, characters_of, field_text
-from haartrain.forms.database import Sample, Writer
-from haartrain.forms.pieces import fault, find_pieces, handwriting
-from haartrain.forms.scan import StraightSheet, pixels_per_mm
-from haartrain.forms.sheet import Field, field_name, window
-from haartrain.forms.signs import fit_sign
-from haartrain.truth.annotation import (
+from haartrain.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,
@@ -27,6 +21,12 @@ from haartrain.truth.annotation import (
     read_annotation,
     write_annotation,
 )
+from haartrain.forms.characters import Character, alphabet, characters_of, field_text
+from haartrain.forms.database import Sample, Writer
+from haartrain.forms.pieces import fault, find_pieces, handwriting
+from haartrain.forms.scan import StraightSheet, pixels_per_mm
+from haartrain.forms.sheet import Field, field_name, window
+from haartrain.forms.signs import fit_sign
 
 FORMAT = "haartrain-form"
 VERSION = 1

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.forms.characters import Character, alphabet
 

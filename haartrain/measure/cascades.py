@@ -14,14 +14,14 @@ from detect.cascade.pool import BINS
 from detect.cascade.scanner import Scanner
 from detect.reading.hits import find_hits
 from detect.reading.lines import LineReader
-from detect.reading.result import Box
+from detect.result import Box
 from detect.strips.geometry import measure_line
 from detect.strips.strip import WINDOW, cut_strip
 from haartrain.measure.forms import Tally
 from haartrain.measure.matching import Placed, tally_boxes
 from haartrain.render.glyph_images import png
 from haartrain.samples.alignment import Aligner
-from haartrain.truth.lines import TruthLine
+from haartrain.truth.truth_line import TruthLine
 
 _HIT_WIDTH = 2  # with the slack of matching, a hit may be three strip pixels off centre
 _PICTURED_FORMS = 12

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from detect.reading.result import Box, Glyph
+from detect.result import Box, Glyph
 from detect.script.glyphset import OTHER, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN, spell
 from haartrain.measure.forms import Tally

@@ -15,17 +15,18 @@ from detect.cascade.scanner import Scanner
 from detect.errors import InputError
 from detect.loading.pages import PageImage
 from detect.page.layout import find_lines
+from detect.page.page_reader import read_page
 from detect.reading.lines import LineReader
-from detect.reading.pages import read_page
-from detect.reading.result import Line
+from detect.result import Line
 from detect.workers import job_count, workers
+from haartrain.annotation import GlyphBox
 from haartrain.measure.cascades import tally_alone
 from haartrain.measure.scores import Score, score_reading
 from haartrain.render.glyph_images import png
 from haartrain.samples.alignment import Aligner
-from haartrain.truth.annotation import GlyphBox
-from haartrain.truth.lines import TruthLine, cut_lines
+from haartrain.truth.lines import cut_lines
 from haartrain.truth.pages import Report, TruthPage
+from haartrain.truth.truth_line import TruthLine
 
 Truth = TruthPage | TruthLine
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from detect.reading.result import Glyph, Line, Word
+from detect.result import Glyph, Line, Word
 from detect.script.glyphset import GlyphSet
+from haartrain.annotation import GlyphBox
 from haartrain.measure.confidence import Judged
 from haartrain.measure.forms import Tally
 from haartrain.measure.matching import full_form, matches, tally_boxes, tally_text
 from haartrain.measure.text import character_errors, fold
-from haartrain.truth.annotation import GlyphBox
 
 WORST_LINES = 20
 LEVELS = ("glyph", "word", "line")

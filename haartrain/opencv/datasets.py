@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from detect.files import make_folder
-from detect.reading.result import Box
+from detect.result import Box
 from haartrain.opencv.phrases import Phrase
 from haartrain.render.glyph_images import mask_out, png, write_backgrounds, write_info
 from haartrain.render.rotation import Rotation, box_muller

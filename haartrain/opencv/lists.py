@@ -13,7 +13,7 @@ import numpy as np
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.files import read_text
-from detect.reading.result import Box
+from detect.result import Box
 
 _NUMBERS = re.compile(r"(?:\s+-?\d{1,9}(?!\S))+", re.ASCII)
 _WORD = re.compile(r"\S+")

@@ -12,7 +12,7 @@ import cv2
 from detect.arrays import Grey
 from detect.cascade.opencv import read_cascade, write_cascade
 from detect.files import write_atomic
-from detect.reading.result import Box
+from detect.result import Box
 from haartrain.measure.forms import Counts
 from haartrain.render.glyph_images import png
 

@@ -12,7 +12,7 @@ from detect.script.glyphset import GlyphSet, split_form
 from detect.script.joining import spell
 from haartrain.render.fonts import Font
 from haartrain.render.typeset import SetGlyph, Style, set_line, settable_words
-from haartrain.samples.augment import press, scan
+from haartrain.render.wear import press, scan
 
 _SHAPES = frozenset(
     ("alef", "beh", "hah", "dal", "reh", "seen", "sad", "tah", "ain", "feh")

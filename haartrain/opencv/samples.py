@@ -11,7 +11,7 @@ import numpy as np
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.files import write_atomic
-from detect.reading.result import Box
+from detect.result import Box
 from haartrain.opencv.distortion import Distortion, Sprite, resize
 from haartrain.opencv.lists import load_grey, read_backgrounds, read_info, warn
 from haartrain.opencv.vec import read_vec, write_vec

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from haartrain.truth.annotation import GlyphBox
+from haartrain.annotation import GlyphBox
 
 _EXAMPLES = 8
 _CELL = 56

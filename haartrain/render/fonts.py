@@ -14,7 +14,7 @@ import uharfbuzz as hb
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.files import read_bytes
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import KASHIDA, GlyphSet, Letter
 
 FONT_SUFFIXES = (".ttf", ".otf", ".ttc")

@@ -8,8 +8,8 @@ import numpy as np
 
 from detect.arrays import Grey
 from detect.files import read_bytes, write_atomic
-from detect.reading.result import Box
-from haartrain.truth.annotation import GlyphBox
+from detect.result import Box
+from haartrain.annotation import GlyphBox
 
 _MASK_MARGIN = 1  # for the soft edge of the ink
 

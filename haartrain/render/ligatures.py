@@ -7,7 +7,7 @@ import itertools
 
 import numpy as np
 
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.joining import Sign
 from haartrain.render.fonts import Bitmap, Font, Stamp
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from detect.errors import InputError
 from detect.script.glyphset import KASHIDA, GlyphSet
+from haartrain.annotation import MOST_SKEW
 from haartrain.render.fonts import Font
+from haartrain.render.kashidas import add_kashidas
 from haartrain.render.rotation import box_muller
 from haartrain.render.sheets import Sheet, break_lines, stack
 from haartrain.render.typeset import Style, font_for, set_line, settable_words
-from haartrain.samples.augment import press, scan
-from haartrain.samples.texts import add_kashidas
-from haartrain.truth.annotation import MOST_SKEW
+from haartrain.render.wear import press, scan
 
 PAGE_LINES = 20
 _COLUMN_EMS = 28

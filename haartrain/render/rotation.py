@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.reading.result import Box
+from detect.result import Box
 
 PAGE_SIGMA = 5.0
 

@@ -8,19 +8,19 @@ import numpy as np
 
 from detect.arrays import Grey
 from detect.files import write_atomic
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
-from haartrain.render.fonts import Font
-from haartrain.render.glyph_images import png
-from haartrain.render.rotation import Rotation
-from haartrain.render.typeset import SetLine
-from haartrain.truth.annotation import (
+from haartrain.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,
     annotation_path,
     write_annotation,
 )
+from haartrain.render.fonts import Font
+from haartrain.render.glyph_images import png
+from haartrain.render.rotation import Rotation
+from haartrain.render.typeset import SetLine
 from haartrain.truth.pages import TEXT_SUFFIX
 
 _SPACE_EMS = 0.3

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from detect.arrays import Grey
-from detect.reading.result import Box, enclosing
+from detect.result import Box, enclosing
 from detect.script import bidi
 from detect.script.glyphset import HALF_SPACE, SPACE, GlyphSet, split_form
 from detect.script.joining import Sign, spell

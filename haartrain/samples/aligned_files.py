@@ -6,19 +6,19 @@ import numpy as np
 
 from detect.files import write_atomic
 from detect.reading.boxes import glyph_boxes
-from detect.reading.result import Box
+from detect.result import Box
 from detect.strips.strip import cut_strip
-from haartrain.render.glyph_images import png
-from haartrain.samples.alignment import Aligner
-from haartrain.samples.printed import align_line, printed_line, signs_of
-from haartrain.truth.annotation import (
+from haartrain.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,
     annotation_path,
     write_annotation,
 )
-from haartrain.truth.lines import TruthLine
+from haartrain.render.glyph_images import png
+from haartrain.samples.alignment import Aligner
+from haartrain.samples.printed import align_line, printed_line, signs_of
+from haartrain.truth.truth_line import TruthLine
 
 
 def boxes_by_cascades(line: TruthLine, aligner: Aligner) -> tuple[list[AnnotatedLine], str]:

@@ -21,7 +21,7 @@ from detect.strips.strip import MARGIN, cut_strip
 from haartrain.samples.alignment import Aligner
 from haartrain.samples.augment import evening_stretch, varied_strip
 from haartrain.samples.examples import Batch, Example, Placed, placed_at, spread
-from haartrain.truth.lines import TruthLine
+from haartrain.truth.truth_line import TruthLine
 
 Item = TypeVar("Item")
 

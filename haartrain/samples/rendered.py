@@ -11,11 +11,11 @@ from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN
 from detect.strips.geometry import LineInk, measure_line
 from haartrain.render.fonts import Font
+from haartrain.render.kashidas import add_kashidas
 from haartrain.render.typeset import SetLine, Style, set_line, settable_words
 from haartrain.samples.augment import STRIP_EM, evening_stretch, varied_strip
 from haartrain.samples.compose import FOREIGN, Composer
 from haartrain.samples.examples import NEAR, Batch, Example, Placed, placed_at, spread
-from haartrain.samples.texts import add_kashidas
 
 _EM = 56
 _LINES_PER_FACE = 12

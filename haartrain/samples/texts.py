@@ -10,8 +10,7 @@ from detect.errors import InputError
 from detect.files import read_text
 from detect.script.bidi import logical_order
 from detect.script.characters import ORDER, STEPS
-from detect.script.glyphset import HALF_SPACE, KASHIDA, GlyphSet, split_form
-from detect.script.joining import spell
+from detect.script.glyphset import GlyphSet
 
 _SAMPLED_LINES = 1500
 _LINE_LENGTH = 70
@@ -75,12 +74,3 @@ def sample_text(language: Language, count: int, rng: np.random.Generator) -> lis
         line = "".join(c for _, c in logical_order(scanned, glyphset.right_to_left))
         lines.append(glyphset.normalise(line))
     return lines
-
-
-def add_kashidas(text: str, glyphset: GlyphSet, rng: np.random.Generator, rate: float) -> str:
-    """Stretch that share of the joins, as justified print does."""
-    joins = [s.end for s in spell(text, glyphset) if split_form(s.form)[1] in ("start", "middle")]
-    for end in sorted(joins, reverse=True):
-        if rng.random() < rate and text[end - 1] != HALF_SPACE:
-            text = text[:end] + KASHIDA * int(rng.geometric(0.4)) + text[end:]
-    return text

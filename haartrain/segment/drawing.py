@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import cv2
 
 from detect.arrays import Array, Grey
-from detect.reading.result import Box
+from detect.result import Box
 from haartrain.segment.pieces import CutLine, ink_of
 
 _FRAMES = {"line": ((120, 120, 120), 6), "word": ((0, 140, 255), 4), "subword": ((200, 0, 200), 2)}

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array
-from detect.reading.result import enclosing
+from detect.result import enclosing
 from haartrain.segment.ink import baseline_top, pen_size
 from haartrain.segment.pieces import Baseline, Blob, Piece, components, united
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from detect.arrays import Array
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import OTHER, SPACE, GlyphSet, split_form
 from detect.script.joining import UNKNOWN, Sign, spell
+from haartrain.annotation import AnnotatedLine, GlyphBox
 from haartrain.segment.page import segment_line
 from haartrain.segment.pieces import Baseline, CutLine, Piece, Subword, ink_of
-from haartrain.truth.annotation import AnnotatedLine, GlyphBox
-from haartrain.truth.lines import TruthLine
+from haartrain.truth.truth_line import TruthLine
 
 # Equal counts can be chance, so a piece must also be as tall and as deep as its letter.
 _TALL = {"alef", "lam", "lamalef", "kaf", "keheh", "tah"}

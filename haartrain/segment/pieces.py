@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array
-from detect.reading.result import Box, enclosing
+from detect.result import Box, enclosing
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.reading.result import Box, enclosing
+from detect.result import Box, enclosing
 from detect.script.glyphset import SPACE, GlyphSet
 from haartrain.render.fonts import Font
 from haartrain.render.typeset import SetGlyph, SetLine, Style, set_line

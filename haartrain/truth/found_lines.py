@@ -9,8 +9,8 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
-from detect.reading.result import Box
-from haartrain.truth.annotation import MOST_SKEW, AnnotatedLine
+from detect.result import Box
+from haartrain.annotation import MOST_SKEW, AnnotatedLine
 from haartrain.truth.line_crop import axes
 
 _LEVEL_ENOUGH = 0.15  # a line may rise by this much of its height and keep an upright box

@@ -7,8 +7,8 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.page.line_image import LineImage
-from detect.reading.result import Box
-from haartrain.truth.annotation import GlyphBox
+from detect.result import Box
+from haartrain.annotation import GlyphBox
 
 
 def axes(skew: float) -> tuple[Array, Array]:

@@ -1,7 +1,6 @@
 """Ground truth line by line: each line's pixels with its text, from any format that users keep."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,13 +12,15 @@ from detect.errors import InputError
 from detect.page.ink import dark_on_light
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import GlyphSet
-from haartrain.truth.annotation import GlyphBox
+from haartrain.forms.database import is_database
+from haartrain.truth.database_lines import database_lines
 from haartrain.truth.found_lines import found_lines
 from haartrain.truth.line_crop import axes, centre, crop_line, glyphs_in_crop
 from haartrain.truth.pages import PageLine, Report, TruthPage, find_pages, warn
 from haartrain.truth.pairing import pair_lines
+from haartrain.truth.truth_line import TruthLine
 
 if TYPE_CHECKING:
     from detect.reading.lines import LineReader
@@ -27,16 +28,6 @@ if TYPE_CHECKING:
 _MOST_CHARACTERS_PER_HEIGHT = 20  # in a square of a line image; print has 2 to 6
 _LEVEL = 0.5  # degrees
 _LONG = 5  # times its height
-
-
-@dataclass(frozen=True)
-class TruthLine:
-    name: str  # for messages
-    pixels: Grey
-    text: str  # normalised
-    glyphs: tuple[GlyphBox, ...] = ()  # in `pixels`
-    page: TruthPage | None = None  # its image, page number and rotation
-    place: LineImage | None = None  # its box on that page, and the way back to page pixels
 
 
 def load_lines(
@@ -60,9 +51,6 @@ def find_truth(
     paths: Sequence[Path], glyphset: GlyphSet, report: Report = warn
 ) -> list[TruthPage | TruthLine]:
     """Pages, and the lines that are made up from the characters of a forms database."""
-    from haartrain.forms.database import is_database
-    from haartrain.forms.lines import database_lines  # it imports this module
-
     databases = [path for path in paths if path.is_dir() and is_database(path)]
     pages = find_pages([path for path in paths if path not in databases], glyphset, report)
     return [*pages, *(n for path in databases for n in database_lines(path, glyphset, report))]

@@ -12,10 +12,10 @@ from detect.arrays import Grey
 from detect.errors import InputError
 from detect.files import read_text
 from detect.loading.pages import IMAGE_SUFFIXES, load_page, page_count
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import GlyphSet
-from haartrain.truth import annotation
-from haartrain.truth.annotation import GlyphBox
+from haartrain import annotation
+from haartrain.annotation import GlyphBox
 from haartrain.truth.layout_xml import Outline, read_layout
 
 TEXT_SUFFIX = ".gt.txt"

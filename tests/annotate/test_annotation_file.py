@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from detect.errors import InputError
-from detect.reading.result import Box
-from haartrain.truth.annotation import (
+from detect.result import Box
+from haartrain.annotation import (
     AnnotatedLine,
     Annotation,
     GlyphBox,

@@ -13,7 +13,7 @@ from support_annotate import ARABIC, TEXTS, Client, rate, save, save_form, sheet
 from detect.cascade.model import save_model
 from detect.errors import InputError, OutputError
 from haartrain.annotate import store
-from haartrain.truth.annotation import annotation_path
+from haartrain.annotation import annotation_path
 from haartrain.truth.lines import load_lines
 from haartrain.truth.pages import find_pages
 

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from support_annotate import ARABIC
 
 from detect.errors import InputError
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import load_glyphset
 from haartrain.annotate.boxes import Spelling
 from haartrain.annotate.edits import Editor, boxes_of
-from haartrain.truth.annotation import AnnotatedLine, GlyphBox
+from haartrain.annotation import AnnotatedLine, GlyphBox
 
 editor = Editor(ARABIC)
 

@@ -5,8 +5,8 @@ import pytest
 from support_annotate import Client, save, save_form, sheet, stored
 
 from haartrain.annotate.server import listen
+from haartrain.annotation import annotation_path
 from haartrain.cli import main
-from haartrain.truth.annotation import annotation_path
 
 
 @pytest.fixture

@@ -12,9 +12,9 @@ from detect.script.glyphset import SPACE, load_glyphset
 from detect.script.joining import spell
 from haartrain.forms.characters import alphabet
 from haartrain.forms.database import Sample, Writer, is_database, read_database, write_database
-from haartrain.forms.lines import database_lines
 from haartrain.forms.sheet import window
 from haartrain.forms.signs import fit_sign
+from haartrain.truth.database_lines import database_lines
 from haartrain.truth.lines import load_lines
 
 POL = load_glyphset("pol")

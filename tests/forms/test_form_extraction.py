@@ -17,20 +17,20 @@ from support_forms import (
     save_scan,
 )
 
-from detect.reading.result import enclosing
+from detect.result import enclosing
 from detect.script.glyphset import load_glyphset
 from haartrain.annotate.edits import Editor, boxes_of
-from haartrain.forms.database import read_database
-from haartrain.forms.pieces import fault, find_pieces
-from haartrain.forms.scan import pixels_per_mm
-from haartrain.forms.sheet import FIELDS, Area, plan_sheets, window
-from haartrain.render.fonts import load_fonts
-from haartrain.truth.annotation import (
+from haartrain.annotation import (
     GlyphBox,
     annotation_path,
     read_annotation,
     write_annotation,
 )
+from haartrain.forms.database import read_database
+from haartrain.forms.pieces import fault, find_pieces
+from haartrain.forms.scan import pixels_per_mm
+from haartrain.forms.sheet import FIELDS, Area, plan_sheets, window
+from haartrain.render.fonts import load_fonts
 
 NUM = load_glyphset("num")
 

@@ -1,7 +1,7 @@
 import pytest
 from support_measure import ARA, read_as
 
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import load_glyphset
 from haartrain.measure.confidence import calibration, least_confident_tenth
 from haartrain.measure.forms import by_position, position_table

@@ -11,7 +11,7 @@ from support import needs_shared
 from support_opencv import CARS, SIDE, clutter, ring, tool, train
 
 from detect.errors import InputError
-from detect.reading.result import Box
+from detect.result import Box
 from haartrain.opencv.lists import read_backgrounds, read_info
 from haartrain.opencv.performance import Detection, Tolerance, count
 from haartrain.opencv.vec import read_vec

@@ -9,7 +9,7 @@ from support_layout import WORDS, Sheet
 from detect.errors import InputError
 from detect.page import layout
 from detect.page.layout import find_lines
-from detect.reading.result import Box
+from detect.result import Box
 
 FONTS = pytest.mark.parametrize("font", [AMIRI, NASKH, SANS], ids=lambda path: path.stem)
 

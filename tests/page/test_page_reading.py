@@ -8,8 +8,8 @@ from support_layout import Sheet
 
 from detect.cascade.model import load_model
 from detect.loading.pages import PageImage
+from detect.page.page_reader import read_page
 from detect.reading.lines import LineReader
-from detect.reading.pages import read_page
 
 
 class CountingReader(LineReader):

@@ -4,8 +4,8 @@ import pytest
 from support import AMIRI, NASKH, SANS
 from support_measure import ARA, TEXTS
 
+from haartrain.annotation import read_annotation
 from haartrain.cli import main
-from haartrain.truth.annotation import read_annotation
 from haartrain.truth.lines import load_lines
 
 

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from detect.reading.result import Box
+from detect.result import Box
 from haartrain.render.rotation import Rotation, box_muller
 
 

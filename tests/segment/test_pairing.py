@@ -6,7 +6,7 @@ from detect.script.glyphset import SPACE, load_glyphset
 from haartrain.render.fonts import load_fonts
 from haartrain.render.typeset import Style, set_line
 from haartrain.segment.pairing import pair_pieces
-from haartrain.truth.lines import TruthLine
+from haartrain.truth.truth_line import TruthLine
 
 ARABIC = load_glyphset("ara")
 FONTS = load_fonts([NASKH])

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import AMIRI, NASKH, SANS
 
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import load_glyphset
 from haartrain.render.fonts import load_fonts
 from haartrain.segment.drawing import boxes, draw

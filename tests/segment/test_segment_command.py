@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from support import NASKH, SANS
 
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import load_glyphset
 from haartrain.cli import main
 from haartrain.measure.text import character_errors

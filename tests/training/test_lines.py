@@ -10,11 +10,11 @@ from support import AMIRI, NASKH, example_lines, shipped_model, typeset
 
 from detect.cascade.model import load_model
 from detect.reading.lines import LineReader
+from haartrain.annotation import read_annotation
 from haartrain.boosting import adaptation
 from haartrain.cli import main
 from haartrain.samples import alignment
 from haartrain.samples.examples import LEAST_GAP, spread
-from haartrain.truth.annotation import read_annotation
 
 
 def texts(count, seed=0):

@@ -12,7 +12,7 @@ from support_measure import ARA, TEXTS, page, read_as
 
 from detect.errors import InputError
 from detect.script.glyphset import load_glyphset
-from haartrain.truth.annotation import Annotation, annotation_path, write_annotation
+from haartrain.annotation import Annotation, annotation_path, write_annotation
 from haartrain.truth.lines import load_lines
 from haartrain.truth.pages import find_pages
 from haartrain.truth.pairing import pair_lines

@@ -16,7 +16,7 @@ from detect.page.survey import Survey, survey_page
 from detect.reading.assembly import Draft
 from detect.reading.lines import LineReader
 from detect.reading.merge import WORD_SPACE
-from detect.reading.result import Block, Line, Page, enclosing
+from detect.result import Block, Line, Page, enclosing
 
 _PROBE_LINES = 3
 _PROBE_LENGTH = 14  # times a line's height

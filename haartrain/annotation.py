@@ -7,7 +7,7 @@ from typing import Any
 
 from detect.errors import InputError
 from detect.files import read_text, write_atomic
-from detect.reading.result import Box
+from detect.result import Box
 
 FORMAT = "haartrain-annotation"
 VERSION = 1

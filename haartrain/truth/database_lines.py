@@ -12,8 +12,9 @@ import numpy as np
 
 from detect.arrays import Grey
 from detect.errors import InputError
-from detect.reading.result import Box
+from detect.result import Box
 from detect.script.glyphset import OTHER, GlyphSet
+from haartrain.annotation import GlyphBox
 from haartrain.forms.characters import (
     Character,
     alphabet,
@@ -23,9 +24,8 @@ from haartrain.forms.characters import (
 )
 from haartrain.forms.database import read_database
 from haartrain.forms.signs import SIDE
-from haartrain.truth.annotation import GlyphBox
-from haartrain.truth.lines import TruthLine
 from haartrain.truth.pages import Report, warn
+from haartrain.truth.truth_line import TruthLine
 
 _PER_LINE = 20
 _WORD_LENGTHS = (3, 7)
