@@ -14,14 +14,14 @@ from detect.reading.lines import LineReader
 from detect.result import Page
 
 if TYPE_CHECKING:
-    from detect.paper.reader import PaperReader
+    from detect.opencv.reader import OpenCVReader
 
 
 @dataclass(frozen=True)
 class Recogniser:
     """Pickled, it carries the whole model."""
 
-    reader: "LineReader | PaperReader"
+    reader: "LineReader | OpenCVReader"
     right_to_left: bool
     line: bool
 
@@ -48,12 +48,12 @@ def load_recogniser(
     min_neighbours: int | None = None,
 ) -> Recogniser:
     if model is not None and not (model / MANIFEST).exists():
-        from detect.paper.reader import PaperReader, is_opencv_folder
+        from detect.opencv.reader import OpenCVReader, is_opencv_folder
 
         if is_opencv_folder(model):
             if vowels:
                 raise UsageError(f"{model}: OpenCV cascades read no vowel marks")
-            return Recogniser(PaperReader(model, lang, scale_factor, min_neighbours), True, line)
+            return Recogniser(OpenCVReader(model, lang, scale_factor, min_neighbours), True, line)
     loaded = load_model(model)
     if scale_factor is not None or min_neighbours is not None:
         raise UsageError("--scale-factor and --min-neighbours need a --model of OpenCV cascades")

@@ -15,7 +15,7 @@ from detect.script.glyphset import load_glyphset
 from haartrain.cli import main
 from haartrain.forms.sheet import plan_sheets
 
-filling = SimpleNamespace(**runpy.run_path(str(ROOT / "scripts" / "form_filling.py")))
+filling = SimpleNamespace(**runpy.run_path(str(ROOT / "scripts/benchmarks/form_filling.py")))
 Scanner = filling.Scanner
 
 

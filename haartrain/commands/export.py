@@ -17,7 +17,7 @@ def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from detect.cascade.model import load_model
-    from detect.cascade.opencv import write_cascade
+    from detect.opencv.cascade import write_cascade
     from haartrain.opencv.export import to_opencv
 
     model = load_model(args.model)

@@ -11,7 +11,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.cascade.haar import Feature, Rect, centred, edge
-from detect.cascade.opencv_scan import corner_table
+from detect.opencv.scan import corner_table
 from haartrain.opencv.settings import Settings
 
 Shape = Callable[[int, int], Feature]

@@ -7,8 +7,8 @@ rectangle at the top of the window. In a strip that is blank paper; on a page, n
 
 from detect.cascade.cascade import NODES, UNIT, Cascade
 from detect.cascade.haar import Feature, Rect
-from detect.cascade.opencv import Node, OpenCVCascade, Stage, Tree
 from detect.cascade.pool import BINS, Pool
+from detect.opencv.cascade import Node, OpenCVCascade, Stage, Tree
 from detect.strips.strip import HEIGHT, PAPER, WINDOW
 
 # By whether the feature is tilted: the rectangle, and how many pixels it covers.

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from detect.cascade.haar import Feature
-from detect.cascade.opencv import (
+from detect.errors import UsageError
+from detect.opencv.cascade import (
     OpenCVCascade,
     Stage,
     check_stage,
@@ -21,7 +22,6 @@ from detect.cascade.opencv import (
     write_old_cascade,
     write_storage,
 )
-from detect.errors import UsageError
 from haartrain.opencv.catalogue import Catalogue
 from haartrain.opencv.settings import FLAGS, Settings
 

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from detect.arrays import Array, Grey
-from detect.cascade.opencv_scan import Integrals, Judge, has_contrast, stack
 from detect.errors import InputError
+from detect.opencv.scan import Integrals, Judge, has_contrast, stack
 from haartrain.opencv.lists import Entry, warn
 from haartrain.opencv.settings import Settings
 from haartrain.opencv.splits import Mapper

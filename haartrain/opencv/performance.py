@@ -10,8 +10,8 @@ from typing import NamedTuple
 import cv2
 
 from detect.arrays import Grey
-from detect.cascade.opencv import read_cascade, write_cascade
 from detect.files import write_atomic
+from detect.opencv.cascade import read_cascade, write_cascade
 from detect.result import Box
 from haartrain.measure.forms import Counts
 from haartrain.render.glyph_images import png

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from detect.cascade.opencv import LBP_CODES, single
+from detect.opencv.cascade import LBP_CODES, single
 
 FEATURE_TYPES = ("HAAR", "LBP")
 MODES = ("BASIC", "CORE", "ALL")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from detect.arrays import Array
-from detect.cascade.opencv import LBP_CODES, Node
+from detect.opencv.cascade import LBP_CODES, Node
 from haartrain.boosting.trees import grow_tree
 from haartrain.opencv.catalogue import Catalogue
 from haartrain.opencv.values import Table

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from detect.arrays import Array
-from detect.cascade.opencv import STAGE_SLACK, Node, Stage, Tree, single
+from detect.opencv.cascade import STAGE_SLACK, Node, Stage, Tree, single
 from haartrain.opencv.settings import Settings
 from haartrain.opencv.splits import SplitSearch
 

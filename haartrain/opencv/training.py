@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from detect.arrays import Array
-from detect.cascade.opencv import Stage
-from detect.cascade.opencv_scan import FLAT_SIGMA, Judge, has_contrast, stack
 from detect.errors import InputError
 from detect.files import make_folder
+from detect.opencv.cascade import Stage
+from detect.opencv.scan import FLAT_SIGMA, Judge, has_contrast, stack
 from haartrain.opencv.folder import TrainingFolder
 from haartrain.opencv.lists import read_backgrounds, warn
 from haartrain.opencv.negatives import Negatives

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from detect.arrays import Array
-from detect.cascade.opencv import LBP_CODES
-from detect.cascade.opencv_scan import LBP_CENTRE, LBP_RING, Integrals
 from detect.kernels import kernel
+from detect.opencv.cascade import LBP_CODES
+from detect.opencv.scan import LBP_CENTRE, LBP_RING, Integrals
 from haartrain.boosting.trees import BINS, BLOCK
 
 _RANGE_SAMPLES = 48

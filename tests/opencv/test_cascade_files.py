@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from support_opencv import SIDE, clutter, train
 
-from detect.cascade.opencv import read_cascade, write_cascade
-from detect.cascade.opencv_scan import Judge, has_contrast, stack
 from detect.errors import ModelError
+from detect.opencv.cascade import read_cascade, write_cascade
+from detect.opencv.scan import Judge, has_contrast, stack
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from support_opencv import SIDE, clutter, ring
 
-from detect.cascade.opencv import OpenCVCascade
-from detect.cascade.opencv_scan import Judge
+from detect.opencv.cascade import OpenCVCascade
+from detect.opencv.scan import Judge
 from haartrain.opencv.catalogue import Catalogue
 from haartrain.opencv.distortion import resize
 from haartrain.opencv.lists import read_backgrounds

@@ -12,11 +12,11 @@ import pytest
 from support import NASKH
 
 from detect.cascade.model import load_model
-from detect.cascade.opencv import read_cascade, write_cascade
 from detect.cli import main as detect
 from detect.errors import HaartrainError, ModelError, UsageError
 from detect.loading.pages import PageImage
-from detect.paper.reader import PaperReader, is_opencv_folder
+from detect.opencv.cascade import read_cascade, write_cascade
+from detect.opencv.reader import OpenCVReader, is_opencv_folder
 from detect.script.glyphset import load_glyphset, split_form
 from haartrain.measure.text import character_errors
 from haartrain.opencv.export import to_opencv
@@ -129,7 +129,7 @@ def test_other_inputs_or_a_missing_engine_are_refused(run, trained, monkeypatch)
 @pytest.mark.parametrize(("em", "degrees"), [(42, 0), (75, 4)])
 def test_lines_dots_and_spaces_are_read(trained, em, degrees):
     sheet = page(em, degrees)
-    reader = pickle.loads(pickle.dumps(PaperReader(trained)))
+    reader = pickle.loads(pickle.dumps(OpenCVReader(trained)))
     read = reader.read_page(PageImage(sheet.pixels))
     assert len(list(read.lines)) == 3 and character_errors(sheet.text, read.text) <= 4
     first, true = next(next(read.lines).glyphs), next(sheet.glyphs)
@@ -149,7 +149,7 @@ def test_detect_takes_the_folders_that_traincascade_leaves(trained, tmp_path, ca
 
 @pytest.mark.parametrize("shape", [(1, 1), (3, 500), (200, 300)])
 def test_a_blank_page_has_no_lines(trained, shape):
-    assert not PaperReader(trained).read_page(PageImage(np.full(shape, 255, np.uint8))).blocks
+    assert not OpenCVReader(trained).read_page(PageImage(np.full(shape, 255, np.uint8))).blocks
 
 
 def test_exported_cascades_read_a_grey_skewed_page(tmp_path):
@@ -159,7 +159,7 @@ def test_exported_cascades_read_a_grey_skewed_page(tmp_path):
         if name.startswith(("alef.", "beh.", "space", *marks)):
             write_cascade(tmp_path / f"{name}.xml", to_opencv(cascade, model.pool))
     sheet = page(50, -3)
-    read = PaperReader(tmp_path).read_page(PageImage(sheet.pixels // 2 + 70))
+    read = OpenCVReader(tmp_path).read_page(PageImage(sheet.pixels // 2 + 70))
     assert len(list(read.lines)) == 3 and character_errors(sheet.text, read.text) <= 6
 
 
@@ -167,6 +167,6 @@ def test_bad_folders_and_settings(trained, tmp_path):
     assert is_opencv_folder(trained) and not is_opencv_folder(tmp_path)
     shutil.copy(trained / "alef.end.xml", tmp_path / "cascade.xml")
     with pytest.raises(ModelError, match="no cascade is named after a form"):
-        PaperReader(tmp_path)
+        OpenCVReader(tmp_path)
     with pytest.raises(UsageError, match="--scale-factor"):
-        PaperReader(trained, scale_factor=1.0)
+        OpenCVReader(trained, scale_factor=1.0)

@@ -7,7 +7,7 @@ import pytest
 from support import needs_shared
 from support_opencv import CARS, SIDE, accepted, clutter, ring, tool, train
 
-from detect.cascade.opencv import read_cascade
+from detect.opencv.cascade import read_cascade
 from haartrain.opencv.distortion import resize
 from haartrain.opencv.lists import read_backgrounds, read_info
 

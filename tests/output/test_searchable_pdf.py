@@ -24,7 +24,7 @@ from support_output import (
 )
 
 from detect.loading.pages import NamedBytes, load_page
-from detect.output import pdf_text
+from detect.output.pdf import text as pdf_text
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is absent")
 both_engines = pytest.mark.parametrize(

@@ -4,13 +4,12 @@ import itertools
 import statistics
 from collections import Counter
 
-from common import benchmark_parser, print_confusions, read_sheet, scorer
-from sorani_grid import POINTS, RESOLUTIONS, UNSEEN_FONTS, WORDS, grid
-
 from detect.cascade.model import load_model
 from detect.errors import exit_status
 from detect.reading.lines import LineReader
 from haartrain.measure.tables import Table, percent
+from scripts.benchmarks.common import benchmark_parser, print_confusions, read_sheet, scorer
+from scripts.benchmarks.sorani_grid import POINTS, RESOLUTIONS, UNSEEN_FONTS, WORDS, grid
 
 
 def main() -> int:

@@ -10,7 +10,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from processes import Cost, run_detect
+from scripts.benchmarks.processes import Cost, run_detect
 
 
 def make_pdfs(scans: list[Path], books: dict[Path, int]) -> None:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from detect.output.pdf_font import EM, Font, Shape, make_font
-from detect.output.pdf_order import Sign, arrange
+from detect.output.pdf.font import EM, Font, Shape, make_font
+from detect.output.pdf.order import Sign, arrange
 from detect.result import Block, Box, Line, Page, enclosing
 
 # In thousandths of the font size.

@@ -13,15 +13,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from common import (
-    benchmark_parser,
-    held_out_lines,
-    print_confusions,
-    read_sheet,
-    scorer,
-    set_page,
-    words_of,
-)
 
 from detect.cascade.model import load_model
 from detect.errors import exit_status
@@ -31,6 +22,15 @@ from haartrain.measure.scores import Score
 from haartrain.measure.tables import Table, percent
 from haartrain.render.fonts import Font, load_fonts
 from haartrain.render.rotation import box_muller
+from scripts.benchmarks.common import (
+    benchmark_parser,
+    held_out_lines,
+    print_confusions,
+    read_sheet,
+    scorer,
+    set_page,
+    words_of,
+)
 
 PARTS = ("pages", "tokens", "vowels")
 SIZES = (25, 35, 50, 70, 100)

@@ -6,7 +6,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from processes import Cost, run, run_detect, run_haartrain
+from scripts.benchmarks.processes import Cost, run, run_detect, run_haartrain
 
 A4 = 2480, 3508  # at 300 dpi
 

@@ -6,9 +6,9 @@ from typing import BinaryIO
 
 from detect.loading.images import ImageFile
 from detect.loading.sources import Source
-from detect.output.pdf_file import PdfPage, write_pdf
-from detect.output.pdf_picture import picture_of
-from detect.output.pdf_text import text_layer
+from detect.output.pdf.file import PdfPage, write_pdf
+from detect.output.pdf.picture import picture_of
+from detect.output.pdf.text import text_layer
 from detect.output.sheet import Sheet
 
 _ASSUMED_DPI = 300
@@ -36,6 +36,6 @@ def write(parts: Iterable[PdfPage], file: BinaryIO, source: Source) -> None:
     if first.picture is not None:
         write_pdf(pages, file)
     else:
-        from detect.output.pdf_original import write_over_original
+        from detect.output.pdf.original import write_over_original
 
         write_over_original(pages, file, source)

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import BinaryIO, NamedTuple
 
 from detect.output.markup import SOFTWARE
-from detect.output.pdf_font import ASCENT, DESCENT, EM, Font
-from detect.output.pdf_picture import Picture
-from detect.output.pdf_text import TextLayer
+from detect.output.pdf.font import ASCENT, DESCENT, EM, Font
+from detect.output.pdf.picture import Picture
+from detect.output.pdf.text import TextLayer
 
 _CATALOG, _PAGES = 1, 2
 

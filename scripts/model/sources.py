@@ -4,10 +4,9 @@ import csv
 import re
 from pathlib import Path
 
-from common import HELD_OUT_EVERY, SYSTEM_FONTS
-
 from detect.files import read_text
 from detect.script.glyphset import GlyphSet
+from scripts.benchmarks.common import HELD_OUT_EVERY, SYSTEM_FONTS
 
 _EXTRA_FACES = re.compile(
     "Amiri-Slanted|AmiriQuran.ttf|Lateef-(Light|ExtraBold)|DejaVuSansMono.ttf|FreeMono|homa|titr"

@@ -8,8 +8,8 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.cascade.haar import Feature
-from detect.cascade.opencv import STAGE_SLACK, OpenCVCascade, Tree
 from detect.kernels import kernel
+from detect.opencv.cascade import STAGE_SLACK, OpenCVCascade, Tree
 
 FLAT_SIGMA = 10  # OpenCV skips a Haar window whose grey levels vary by no more than this
 LBP_RING = (0, 1, 2, 6, 10, 9, 8, 4)  # the outer cells' first corners, from the highest bit down

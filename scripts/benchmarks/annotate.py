@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import pypdfium2
-from common import benchmark_parser
 from PIL import Image
 
 from haartrain.annotate.app import create_app
 from haartrain.annotate.workspace import Workspace
 from haartrain.annotation import annotation_path, read_annotation, write_annotation
+from scripts.benchmarks.common import benchmark_parser
 
 PAGES = 500
 

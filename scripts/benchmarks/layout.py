@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from common import benchmark_parser, scorer
 
 from detect.arrays import Grey
 from detect.cascade.model import load_model
@@ -25,6 +24,7 @@ from detect.page.page_reader import read_page
 from detect.reading.lines import LineReader
 from detect.result import Box
 from detect.workers import one_thread
+from scripts.benchmarks.common import benchmark_parser, scorer
 
 _ROWS = 20
 

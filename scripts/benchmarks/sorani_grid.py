@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from common import find_font, held_out_lines, set_page, words_of
-
 from detect.script.glyphset import load_glyphset
 from haartrain.render.sheets import Sheet
+from scripts.benchmarks.common import find_font, held_out_lines, set_page, words_of
 
 UNSEEN_FONTS = (
     "IBMPlexSansArabic-Regular",

@@ -10,13 +10,12 @@ from typing import Any
 from unittest.mock import patch
 
 import cv2
-from common import benchmark_parser
 
 from detect.arrays import Grey
 from detect.cascade.model import load_model
-from detect.cascade.opencv import write_cascade
 from detect.cascade.scanner import Scanner
 from detect.loading.pages import load_page
+from detect.opencv.cascade import write_cascade
 from detect.page.layout import find_lines
 from detect.reading import lines, pages
 from detect.reading.lines import LineReader
@@ -24,6 +23,7 @@ from detect.strips.geometry import measure_line
 from detect.strips.strip import HEIGHT, WINDOW, cut_strip
 from detect.workers import one_thread
 from haartrain.opencv.export import to_opencv
+from scripts.benchmarks.common import benchmark_parser
 
 
 def stages(reader: LineReader, scans: list[Path]) -> None:

@@ -8,7 +8,15 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from form_filling import (
+
+from detect.cascade.model import load_model
+from detect.reading.lines import LineReader
+from detect.script.glyphset import load_glyphset
+from haartrain import cli
+from haartrain.forms.sheet import plan_sheets
+from haartrain.measure.text import character_errors
+from haartrain.truth.lines import load_lines
+from scripts.benchmarks.form_filling import (
     Hand,
     Scanner,
     blank_page,
@@ -18,14 +26,6 @@ from form_filling import (
     scan,
     score,
 )
-
-from detect.cascade.model import load_model
-from detect.reading.lines import LineReader
-from detect.script.glyphset import load_glyphset
-from haartrain import cli
-from haartrain.forms.sheet import plan_sheets
-from haartrain.measure.text import character_errors
-from haartrain.truth.lines import load_lines
 
 RESOLUTIONS = (150, 200, 300, 300, 600, 200)
 TRAINING_SHEETS, HELD_OUT_SHEETS = 25, 6  # 4,000 and 960 digits

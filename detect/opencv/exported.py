@@ -7,9 +7,9 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.cascade.cascade import REJECTED, UNIT
-from detect.cascade.opencv import OpenCVCascade, read_cascade
-from detect.cascade.opencv_scan import Integrals, Judge, has_contrast
 from detect.errors import ModelError
+from detect.opencv.cascade import OpenCVCascade, read_cascade
+from detect.opencv.scan import Integrals, Judge, has_contrast
 from detect.reading.hits import Candidates, count_dots, find_hits, marks_wanted
 from detect.reading.lexicon import Lexicon
 from detect.script.glyphset import SPACE

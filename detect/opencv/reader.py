@@ -9,14 +9,14 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.cascade.cascade import Cascade
 from detect.cascade.model import MANIFEST, Weights, load_model
-from detect.cascade.opencv import read_cascade
-from detect.cascade.opencv_scan import Judge
-from detect.cascade.opencv_search import Groups, search
 from detect.errors import ModelError, UsageError
 from detect.loading.pages import PageImage
-from detect.paper.dots import count_dots, dot_area, find_clusters
-from detect.paper.exported import ExportedCascades, is_exported
-from detect.paper.lines import HitLine, Sightings, full_ink, infer_lines, line_ink
+from detect.opencv.cascade import read_cascade
+from detect.opencv.dots import count_dots, dot_area, find_clusters
+from detect.opencv.exported import ExportedCascades, is_exported
+from detect.opencv.hit_lines import HitLine, Sightings, full_ink, infer_lines, line_ink
+from detect.opencv.scan import Judge
+from detect.opencv.search import Groups, search
 from detect.reading.assembly import Draft, assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
@@ -49,7 +49,7 @@ def is_opencv_folder(path: Path) -> bool:
     return path.is_dir() and not (path / MANIFEST).exists() and bool(cascade_files(path))
 
 
-class PaperReader:
+class OpenCVReader:
     """The shipped model lends its glyph set, spacing and character model to the merge."""
 
     def __init__(

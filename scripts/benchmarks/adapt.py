@@ -4,8 +4,8 @@ import statistics
 import sys
 import tempfile
 
-from common import benchmark_parser, scorer
-from processes import run_haartrain
+from scripts.benchmarks.common import benchmark_parser, scorer
+from scripts.benchmarks.processes import run_haartrain
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.cascade.opencv_scan import Integrals, Judge, has_contrast
+from detect.opencv.scan import Integrals, Judge, has_contrast
 
 _BAND_PIXELS = 1 << 18  # their integrals stay in the cache while every cascade runs
 _SMALL_IMAGE = 1 << 20  # pixels; below it the image is enlarged too, for small type

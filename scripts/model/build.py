@@ -14,7 +14,6 @@ import time
 from pathlib import Path
 
 from joblib import Parallel, delayed
-from shipped_sources import book_folders, corpus, font_paths, latin_font_paths, vowelled_corpus
 
 from detect.cascade.model import MANIFEST, Language, Model, load_model
 from detect.errors import exit_status
@@ -28,6 +27,13 @@ from haartrain.render.fonts import load_fonts
 from haartrain.samples.printed import PrintedLine, printed_line
 from haartrain.samples.rendered import FontSource
 from haartrain.truth.lines import load_lines
+from scripts.model.sources import (
+    book_folders,
+    corpus,
+    font_paths,
+    latin_font_paths,
+    vowelled_corpus,
+)
 
 SHARES = {"ara": 0.22, "vowelled": 0.11, "fas": 0.11, "ckb": 0.18, "real": 0.38}
 _SEED_LINES = 350  # of each book, for the second small model

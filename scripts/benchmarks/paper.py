@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import common
-from common import HELD_OUT_EVERY, benchmark_parser, find_font
 
 from detect.errors import exit_status
 from detect.files import read_text
@@ -18,6 +17,7 @@ from detect.script.glyphset import GlyphSet, load_glyphset
 from detect.workers import one_thread
 from haartrain.measure.tables import Table
 from haartrain.opencv.recipe import train_paper_recipe
+from scripts.benchmarks.common import HELD_OUT_EVERY, benchmark_parser, find_font
 
 # As many fonts as the paper has documents.
 TRAINING_FONTS = (

@@ -11,9 +11,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from common import benchmark_parser, find_font, held_out_lines, words_of
-from sorani_grid import SEEN_FONTS, UNSEEN_FONTS, WORDS, grid
-
 from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.errors import exit_status
@@ -25,6 +22,8 @@ from haartrain.measure.text import character_errors, fold
 from haartrain.segment.neighbours import NeighbourReader
 from haartrain.segment.page import METHODS, segment_page
 from haartrain.segment.scoring import TruePage, render_page, score_page
+from scripts.benchmarks.common import benchmark_parser, find_font, held_out_lines, words_of
+from scripts.benchmarks.sorani_grid import SEEN_FONTS, UNSEEN_FONTS, WORDS, grid
 
 FAMILIES = {  # the rules were not tuned on the last two
     "Noto Naskh": ("NotoNaskhArabic-Regular", "NotoNaskhArabic-Bold"),

@@ -10,7 +10,7 @@ import pikepdf
 
 from detect.errors import InputError
 from detect.loading.sources import Source, open_source
-from detect.output.pdf_file import PdfPage, write_pdf
+from detect.output.pdf.file import PdfPage, write_pdf
 
 _INVISIBLE = 3
 _SHOWING = {"Tj", "TJ", "'", '"'}
