@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
     from detect.arrays import Array
-    from detect.loading.pages import PageImage
+    from detect.loading.page_file import PageImage
     from detect.recogniser import Recogniser
 
 
@@ -60,7 +60,7 @@ def _changed_at(folder: Path | None) -> int:
 
 
 def _images(source: object, pages: Iterable[int] | None) -> "Iterator[tuple[PageImage, str]]":
-    from detect.loading.pages import NamedBytes, Source, open_pages
+    from detect.loading.page_file import NamedBytes, Source, open_pages
 
     file: Source
     if isinstance(source, str | os.PathLike):
@@ -85,7 +85,7 @@ def _in_memory(source: object) -> "PageImage":
 
     from detect.loading.grey import grey_of_array
     from detect.loading.images import decode_opened
-    from detect.loading.pages import PageImage, with_square_pixels
+    from detect.loading.page_file import PageImage, with_square_pixels
 
     if isinstance(source, np.ndarray):
         return PageImage(grey_of_array(source, "the array"))

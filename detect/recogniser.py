@@ -8,9 +8,9 @@ import numpy as np
 
 from detect.cascade.model import MANIFEST, load_model
 from detect.errors import InputError, UsageError
-from detect.loading.pages import PageImage
+from detect.loading.page_file import PageImage
 from detect.page.page_reader import read_page
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.result import Page
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import pylopdf_fonts_ar
 import pytest
 
 from detect.cascade.model import load_model
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.script.glyphset import load_glyphset
 from haartrain.render.fonts import load_fonts
 from haartrain.render.typeset import Style, set_line, settable_words

@@ -8,7 +8,7 @@ import subprocess
 import pypdfium2 as pdfium
 from PIL import Image
 
-from detect.loading.pages import NamedBytes, open_pages
+from detect.loading.page_file import NamedBytes, open_pages
 from detect.output.formats import load_format
 from detect.output.sheet import Sheet
 from detect.result import Block, Box, Glyph, Line, Page, Word, enclosing

@@ -11,7 +11,7 @@ from pathlib import Path
 from detect.batch.options import Options
 from detect.errors import InputError, UsageError
 from detect.files import read_bytes
-from detect.loading.pages import page_count
+from detect.loading.page_file import page_count
 from detect.loading.sources import IMAGE_SUFFIXES, NamedBytes, Source
 from detect.output.formats import OVERLAY_SUFFIX
 

@@ -4,7 +4,7 @@ import contextlib
 from typing import Any, NamedTuple
 
 from detect.errors import HaartrainError
-from detect.loading.pages import PageFile, open_pages
+from detect.loading.page_file import PageFile, open_pages
 from detect.loading.sources import Source
 from detect.output.formats import load_format
 from detect.output.sheet import Sheet

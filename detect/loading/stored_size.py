@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from detect.loading.pages import PageImage
+from detect.loading.page_file import PageImage
 from detect.result import Block, Box, Line, Page, Word
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.reading.hits import Candidates, Hits
-from detect.reading.lexicon import Lexicon
+from detect.reading.inventory import Inventory
 from detect.script.glyphset import NO_MARK
 from detect.strips.strip import Strip
 
@@ -113,19 +113,19 @@ def _fit(cluster: Cluster, mark: str, dot: float) -> float:
     return -min(float(misfit) / 2, 4)
 
 
-def count_dots(hits: Hits, clusters: list[Cluster], dot: float, lexicon: Lexicon) -> Candidates:
+def count_dots(hits: Hits, clusters: list[Cluster], dot: float, inventory: Inventory) -> Candidates:
     """Each hit once for each mark that it may carry, with the log-probability of that mark."""
     places = np.array([cluster.x for cluster in clusters])
-    marks = {reading.mark for reading in lexicon.readings} - {NO_MARK}
+    marks = {reading.mark for reading in inventory.readings} - {NO_MARK}
     fits = {mark: np.array([_fit(c, mark, dot) for c in clusters]) for mark in marks}
     rows = []
     for x, form, score in zip(*hits, strict=True):
-        first, last = lexicon.first_readings[form : form + 2]
+        first, last = inventory.first_readings[form : form + 2]
         # Dots lie over the middle of a narrow glyph, and anywhere over a wide one.
-        slack = lexicon.widths[first] / 4 + 1
+        slack = inventory.widths[first] / 4 + 1
         nearness = -np.square(np.maximum(np.abs(places - x) - slack, 0) / 2.5) / 2
         for reading in range(first, last):
-            mark = lexicon.readings[reading].mark
+            mark = inventory.readings[reading].mark
             if mark == NO_MARK:
                 odds = -3 * np.exp(nearness.max(initial=_UNLIKELY))
             else:

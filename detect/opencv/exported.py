@@ -11,7 +11,7 @@ from detect.errors import ModelError
 from detect.opencv.cascade import OpenCVCascade, read_cascade
 from detect.opencv.scan import Integrals, Judge, has_contrast
 from detect.reading.hits import Candidates, count_dots, find_hits, marks_wanted
-from detect.reading.lexicon import Lexicon
+from detect.reading.inventory import Inventory
 from detect.script.glyphset import SPACE
 from detect.strips.strip import HEIGHT, WINDOW
 
@@ -27,14 +27,14 @@ class ExportedCascades:
     """The scouts search the page at all scales; the rest run along the lines that they reveal."""
 
     def __init__(
-        self, forms: dict[str, OpenCVCascade], files: dict[str, Path], lexicon: Lexicon
+        self, forms: dict[str, OpenCVCascade], files: dict[str, Path], inventory: Inventory
     ) -> None:
-        self._lexicon = lexicon
+        self._inventory = inventory
         scouts = [name for name in _SCOUTS if name in forms] or list(forms)
         self.scouts = [Judge(forms[name]) for name in scouts]
         self._forms = [_scorer(cascade) for cascade in forms.values()]
         self._space = _scorer(_read_sized(files[SPACE]))
-        self._marks = [_scorer(_read_sized(files[name])) for name in lexicon.marks]
+        self._marks = [_scorer(_read_sized(files[name])) for name in inventory.marks]
 
     def scan(self, pixels: Grey) -> tuple[Candidates, Array]:
         """A strip's candidates, and for each column the log-odds of a word space."""
@@ -51,11 +51,11 @@ class ExportedCascades:
             return row
 
         hits = find_hits(np.stack([scores(judge, lively) for judge in self._forms]))
-        needed = marks_wanted(hits, self._lexicon, pixels.shape[1])[:, positions + WINDOW // 2]
+        needed = marks_wanted(hits, self._inventory, pixels.shape[1])[:, positions + WINDOW // 2]
         marks = np.array(list(map(scores, self._marks, needed)), np.int16)
         spaces = np.clip(scores(self._space, lively) / UNIT, -9, 6)
         spaces[positions[~lively] + WINDOW // 2] = 6
-        return count_dots(hits, marks.reshape(-1, pixels.shape[1]), self._lexicon), spaces
+        return count_dots(hits, marks.reshape(-1, pixels.shape[1]), self._inventory), spaces
 
 
 def _read_sized(path: Path) -> OpenCVCascade:

@@ -10,7 +10,7 @@ from detect.arrays import Array, Grey
 from detect.cascade.cascade import Cascade
 from detect.cascade.model import MANIFEST, Weights, load_model
 from detect.errors import ModelError, UsageError
-from detect.loading.pages import PageImage
+from detect.loading.page_file import PageImage
 from detect.opencv.cascade import read_cascade
 from detect.opencv.dots import count_dots, dot_area, find_clusters
 from detect.opencv.exported import ExportedCascades, is_exported
@@ -21,7 +21,7 @@ from detect.reading.assembly import Draft, assemble
 from detect.reading.boxes import baseline_points, glyph_boxes
 from detect.reading.confidence import confidence, glyph_cues
 from detect.reading.hits import Candidates, Hits
-from detect.reading.lexicon import JOINS_AFTER, Lexicon
+from detect.reading.inventory import JOINS_AFTER, Inventory
 from detect.reading.merge import BestPath, merge
 from detect.result import Block, Line, Page, enclosing
 from detect.script.glyphset import split_form
@@ -68,16 +68,16 @@ class OpenCVReader:
         self.lang = lang
         files = cascade_files(folder)
         model = dataclasses.replace(load_model(), cascades=dict.fromkeys(files, Cascade()))
-        self.lexicon = Lexicon(dataclasses.replace(model, weights=_WEIGHTS), lang)
-        if not self.lexicon.readings:
+        self.inventory = Inventory(dataclasses.replace(model, weights=_WEIGHTS), lang)
+        if not self.inventory.readings:
             raise ModelError(
-                f"{folder}: no cascade is named after a form of {self.lexicon.glyphset.name},"
+                f"{folder}: no cascade is named after a form of {self.inventory.glyphset.name},"
                 " as beh.start.xml or beh.start/cascade.xml would be"
             )
-        cascades = {form: read_cascade(files[form]) for form in self.lexicon.forms}
+        cascades = {form: read_cascade(files[form]) for form in self.inventory.forms}
         self._exported = None
         if is_exported(cascades, files):
-            self._exported = ExportedCascades(cascades, files, self.lexicon)
+            self._exported = ExportedCascades(cascades, files, self.inventory)
             self._judges = self._exported.scouts
         else:
             self._judges = [Judge(cascade) for cascade in cascades.values()]
@@ -105,7 +105,9 @@ class OpenCVReader:
                 lines = [line._replace(unit=line.unit * stretch) for line in lines]
                 strips, scans = self._scan_lines(pixels, groups, lines)
         read = (
-            self._to_line(strip, candidates, merge(candidates, spaces, self.lexicon), pixels.shape)
+            self._to_line(
+                strip, candidates, merge(candidates, spaces, self.inventory), pixels.shape
+            )
             for (_, strip), (candidates, spaces) in zip(strips, scans, strict=True)
         )
         return tuple(line for line in read if line)
@@ -117,13 +119,13 @@ class OpenCVReader:
         else:
             usual = self._usual_widths()[groups.cascade]
             unit = groups.scale * window[:, 0] / (usual + _WINDOW_MARGIN)
-            drop = np.array([_drop(form) for form in self.lexicon.forms])[groups.cascade]
+            drop = np.array([_drop(form) for form in self.inventory.forms])[groups.cascade]
         weight = np.minimum(groups.members / _SURE_MEMBERS, 1)
         return Sightings(groups.x, groups.y + drop * unit, unit, weight)
 
     def _usual_widths(self) -> Array:
-        first = self.lexicon.first_readings[:-1]
-        return self.lexicon.widths[np.minimum(first, len(self.lexicon.widths) - 1)]
+        first = self.inventory.first_readings[:-1]
+        return self.inventory.widths[np.minimum(first, len(self.inventory.widths) - 1)]
 
     @staticmethod
     def _strips(pixels: Grey, groups: Groups, lines: list[HitLine]) -> list[tuple[HitLine, Strip]]:
@@ -144,7 +146,7 @@ class OpenCVReader:
             # OpenCV's cascades give no odds. A wide glyph must outweigh the narrow ones inside it.
             score = _PER_MEMBERS * np.log(found.members / _SURE_MEMBERS) + _BASE
             score += _PER_WIDTH * self._usual_widths()[found.cascade]
-            candidates = count_dots(Hits(x, found.cascade, score), own, dot, self.lexicon)
+            candidates = count_dots(Hits(x, found.cascade, score), own, dot, self.inventory)
             scans.append((candidates, _gaps(strip.pixels)))
         return strips, scans
 
@@ -152,11 +154,11 @@ class OpenCVReader:
         """How much further apart joined glyphs are than is usual: windows only hint at the size."""
         ratios: list[float] = []
         for candidates, spaces in scans:
-            chosen = merge(candidates, spaces, self.lexicon).candidate
+            chosen = merge(candidates, spaces, self.inventory).candidate
             readings = candidates.reading[chosen]
-            widths = self.lexicon.widths[readings]
+            widths = self.inventory.widths[readings]
             ratio = -2 * np.diff(candidates.x[chosen]) / (widths[:-1] + widths[1:] - 2)
-            ratios += ratio[self.lexicon.table[readings[:-1], JOINS_AFTER] > 0].tolist()
+            ratios += ratio[self.inventory.table[readings[:-1], JOINS_AFTER] > 0].tolist()
         return float(np.clip(np.median(ratios), 0.6, 2)) if len(ratios) >= 5 else None
 
     def _to_line(
@@ -166,13 +168,13 @@ class OpenCVReader:
             return None
         xs, numbers = candidates.x[path.candidate], candidates.reading[path.candidate]
         draft = Draft(
-            [self.lexicon.readings[number] for number in numbers.tolist()],
+            [self.inventory.readings[number] for number in numbers.tolist()],
             path.separator.tolist(),
-            glyph_boxes(strip, xs, self.lexicon.widths[numbers], size),
+            glyph_boxes(strip, xs, self.inventory.widths[numbers], size),
             confidence(glyph_cues(candidates, path), {}, "glyph"),
             baseline_points(strip, xs, size),
         )
-        return assemble(draft, self.lexicon.glyphset, {})
+        return assemble(draft, self.inventory.glyphset, {})
 
 
 def _drop(form: str) -> float:

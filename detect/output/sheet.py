@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from detect.arrays import Grey
-from detect.loading.pages import PageFile, PageImage
+from detect.loading.page_file import PageFile, PageImage
 from detect.loading.stored_size import in_stored_pixels
 from detect.result import Page
 

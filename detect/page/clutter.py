@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.ink import ink_of
+from detect.page.binarise import ink_of
 from detect.page.pieces import Pieces, box_kernel
 from detect.page.segments import Segment
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander2d
 
 from detect.arrays import Array, Grey
-from detect.page.ink import ink_of
+from detect.page.binarise import ink_of
 from detect.page.ridges import Ridges, sampling_step, trace_ridges
 
 _DEGREES = [4, 2]  # of the lines' slope, along them and from one to the next

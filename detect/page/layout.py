@@ -7,9 +7,9 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.errors import InputError
+from detect.page.binarise import darkness_of, ink_of, with_banners_inverted
 from detect.page.clutter import clear_clutter, clear_halftones, is_smudge
 from detect.page.flatten import Flattening, find_flattening
-from detect.page.ink import darkness_of, ink_of, with_banners_inverted
 from detect.page.line_image import LineImage
 from detect.page.order import arrange
 from detect.page.ownership import Share, share_out

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.loading.pages import PageImage
-from detect.page.ink import dark_on_light
+from detect.loading.page_file import PageImage
+from detect.page.binarise import dark_on_light
 from detect.page.layout import lines_of
 from detect.page.line_image import LineImage
 from detect.page.survey import Survey, survey_page
 from detect.reading.assembly import Draft
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.reading.merge import WORD_SPACE
 from detect.result import Block, Line, Page, enclosing
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.ink import darkness_of, ink_of, is_light_on_dark
+from detect.page.binarise import darkness_of, ink_of, is_light_on_dark
 from detect.page.pieces import Pieces, text_size
 
 _PREVIEW_PIXELS = 1_200_000

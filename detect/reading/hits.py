@@ -7,7 +7,7 @@ import numpy as np
 from detect.arrays import Array
 from detect.cascade.cascade import UNIT
 from detect.kernels import kernel
-from detect.reading.lexicon import JOINS_AFTER, JOINS_BEFORE, MARK, UNMARKED, Lexicon
+from detect.reading.inventory import JOINS_AFTER, JOINS_BEFORE, MARK, UNMARKED, Inventory
 
 WEAKEST_HIT = -5.5  # log-odds
 _WEAKEST_CANDIDATE = -7.0
@@ -22,7 +22,7 @@ class Hits(NamedTuple):
     """Local maxima of the forms' scores, from right to left."""
 
     x: Array
-    form: Array  # an index into `Lexicon.forms`
+    form: Array  # an index into `Inventory.forms`
     score: Array  # log-odds
 
 
@@ -30,7 +30,7 @@ class Candidates(NamedTuple):
     """Each hit once for each mark that it may carry, from right to left."""
 
     x: Array  # int64, in strip pixels
-    reading: Array  # int64, an index into `Lexicon.readings`
+    reading: Array  # int64, an index into `Inventory.readings`
     score: Array  # float64, the form's log-odds
     mark: Array  # float64, the log-probability of the mark
 
@@ -39,10 +39,10 @@ def find_hits(scores: Array) -> Hits:
     return Hits(*_find_hits(scores))
 
 
-def unclaimed(letters: Hits, lexicon: Lexicon, width: int) -> Array:
+def unclaimed(letters: Hits, inventory: Inventory, width: int) -> Array:
     """One row: the columns outside every sure joined letter. Only there can a symbol stand."""
     free = np.ones((1, width), np.bool_)
-    _claim(*letters, lexicon.table, lexicon.first_readings, lexicon.widths, free[0])
+    _claim(*letters, inventory.table, inventory.first_readings, inventory.widths, free[0])
     return free
 
 
@@ -54,17 +54,17 @@ def together(first: Hits, second: Hits, forms_before: int) -> Hits:
     return Hits(*_interleave(*first, *second, forms_before))
 
 
-def marks_wanted(hits: Hits, lexicon: Lexicon, width: int) -> Array:
+def marks_wanted(hits: Hits, inventory: Inventory, width: int) -> Array:
     """For each mark and column, whether a hit there may carry that mark or another."""
-    wanted = np.zeros((len(lexicon.marks), width), np.bool_)
-    _want_marks(hits.x, hits.form, lexicon.table, lexicon.first_readings, wanted)
+    wanted = np.zeros((len(inventory.marks), width), np.bool_)
+    _want_marks(hits.x, hits.form, inventory.table, inventory.first_readings, wanted)
     return wanted
 
 
-def count_dots(hits: Hits, mark_scores: Array, lexicon: Lexicon) -> Candidates:
+def count_dots(hits: Hits, mark_scores: Array, inventory: Inventory) -> Candidates:
     """Share each hit among the marks that its form may carry."""
-    table, first = lexicon.table, lexicon.first_readings
-    most = len(hits.x) * lexicon.most_readings
+    table, first = inventory.table, inventory.first_readings
+    most = len(hits.x) * inventory.most_readings
     hit, reading, mark = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
     count = _count_dots(*hits, mark_scores, table, first, hit, reading, mark)
     return Candidates(hits.x[hit[:count]], reading[:count], hits.score[hit[:count]], mark[:count])

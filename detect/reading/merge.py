@@ -13,8 +13,8 @@ from detect.arrays import Array
 from detect.cascade.model import GAP_STEPS, GAPS, Weights
 from detect.kernels import kernel
 from detect.reading.hits import Candidates
-from detect.reading.ink import gaps_between, skipped_ink
-from detect.reading.lexicon import (
+from detect.reading.ink_profile import gaps_between, skipped_ink
+from detect.reading.inventory import (
     EASTERN_DIGIT,
     FIRST_SYMBOL,
     JOINS_AFTER,
@@ -27,7 +27,7 @@ from detect.reading.lexicon import (
     TEXT,
     WOULD_JOIN_AFTER,
     WOULD_JOIN_BEFORE,
-    Lexicon,
+    Inventory,
 )
 from detect.script.characters import follow
 
@@ -66,7 +66,7 @@ class _Lattice(NamedTuple):
 
 
 def merge(
-    candidates: Candidates, spaces: Array, lexicon: Lexicon, ink: Array | None = None
+    candidates: Candidates, spaces: Array, inventory: Inventory, ink: Array | None = None
 ) -> BestPath:
     """`spaces` holds, for each column, the log-odds that a word space is centred there.
 
@@ -80,10 +80,10 @@ def merge(
         np.empty((size * _EDGES, 3), np.int64),
         np.empty((size * _EDGES, 4)),
     )
-    weights = lexicon.weights
+    weights = inventory.weights
     own = candidates.score + weights.mark * candidates.mark + weights.bonus
-    own += lexicon.rarity[candidates.reading] @ (weights.rare_form, weights.rare_mark)
-    rows, widths = lexicon.table[candidates.reading], lexicon.widths[candidates.reading]
+    own += inventory.rarity[candidates.reading] @ (weights.rare_form, weights.rare_mark)
+    rows, widths = inventory.table[candidates.reading], inventory.widths[candidates.reading]
     ending = np.full(size * _KEPT, -np.inf)
     count = _search(
         candidates.x,
@@ -92,9 +92,9 @@ def merge(
         widths,
         spaces,
         ink,
-        lexicon.spacing.costs,
-        lexicon.characters.table,
-        lexicon.separators,
+        inventory.spacing.costs,
+        inventory.characters.table,
+        inventory.separators,
         weights,
         lattice,
         ending,

@@ -13,7 +13,7 @@ import numpy as np
 
 from detect.arrays import Grey
 from detect.errors import InputError
-from detect.loading.pages import IMAGE_SUFFIXES, load_page, page_count
+from detect.loading.page_file import IMAGE_SUFFIXES, load_page, page_count
 from haartrain.annotation import annotation_path
 from haartrain.truth.pages import TEXT_SUFFIX
 

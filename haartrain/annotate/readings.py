@@ -10,12 +10,12 @@ import numpy as np
 from detect.arrays import Grey
 from detect.cascade.model import MANIFEST, load_model
 from detect.files import data_folder, read_bytes
-from detect.loading.pages import PageImage
-from detect.page.ink import dark_on_light
+from detect.loading.page_file import PageImage
+from detect.page.binarise import dark_on_light
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
 from detect.page.page_reader import read_page
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.result import Box, Line
 from detect.script.glyphset import OTHER
 from haartrain.annotate.book import digest, turned

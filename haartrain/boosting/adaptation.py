@@ -9,11 +9,11 @@ from detect.cascade.cascade import UNIT, Cascade
 from detect.cascade.model import Model, save_model
 from detect.errors import InputError
 from detect.files import make_folder
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.workers import job_count, workers
 from haartrain.boosting.plans import adapting
-from haartrain.boosting.rounds import Stage, run_round
-from haartrain.boosting.windows import Syllabus
+from haartrain.boosting.rounds import RoundControl, run_round
+from haartrain.boosting.windows import Targets
 from haartrain.measure.text import character_errors, fold
 from haartrain.samples.printed import PrintSource, align_lines, hold_out, printed_line, require_fit
 from haartrain.truth.truth_line import TruthLine
@@ -64,14 +64,14 @@ def adapt(
         model = dataclasses.replace(
             model, cascades={n: _lenient(c) for n, c in model.cascades.items()}
         )
-        stage = Stage(job_count(jobs), advance, {}, lambda name, cascade: None)
+        control = RoundControl(job_count(jobs), advance, {}, lambda name, cascade: None)
         for number, step in enumerate(plan.rounds):
             if number in (0, *plan.realign_before):
                 printed = align_lines(printed, model, glyphset)
                 require_fit(printed)
                 source = PrintSource(printed, glyphset, _WEAR)
             model = run_round(
-                model, Syllabus.of([glyphset]), [(source, 1)], step, [seed, number], stage
+                model, Targets.of([glyphset]), [(source, 1)], step, [seed, number], control
             )
         after = _error_rate(model, lang, held_out)
     save_model(model, out)

@@ -9,7 +9,7 @@ from detect.arrays import Array
 from detect.cascade.cascade import DEPTH, NODES, UNIT, Cascade
 from detect.cascade.pool import OFFSETS, REACH
 from detect.kernels import kernel
-from haartrain.boosting.lesson import Lesson
+from haartrain.boosting.round_features import RoundFeatures
 from haartrain.boosting.trees import BLOCK, grow_tree
 from haartrain.boosting.windows import Windows
 
@@ -40,10 +40,14 @@ def starting_bias(windows: Windows) -> int:
 
 
 def boost(
-    cascade: Cascade, lesson: Lesson, windows: Windows, settings: Settings, seed: list[int]
+    cascade: Cascade,
+    round_features: RoundFeatures,
+    windows: Windows,
+    settings: Settings,
+    seed: list[int],
 ) -> Cascade:
     rng = np.random.default_rng(seed)
-    bins = lesson.bins
+    bins = round_features.bins
     x, positive, weight = (np.array(part) for part in windows[:3])
     score = windows.score.astype(np.int32)
     features = np.empty((settings.trees, NODES), np.uint16)

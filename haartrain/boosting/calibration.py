@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from detect.arrays import Array
 from detect.cascade.model import Model
 from detect.reading.confidence import confidence, glyph_cues, word_cues
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.reading.merge import WORD_SPACE, merge
 from detect.script.glyphset import SPACE
 from detect.script.joining import UNKNOWN
@@ -58,11 +58,11 @@ def _judge(example: Example, reader: LineReader) -> Judged:
     texts = {(form, mark): text for form, mark, text in reader.glyphset.readings}
     truth = [" " if g.form == SPACE else texts[g.form, g.mark or ""] for g in example.glyphs]
     scan = reader.scan(example.pixels)
-    path = merge(scan.candidates, scan.spaces, reader.lexicon, scan.ink)
+    path = merge(scan.candidates, scan.spaces, reader.inventory, scan.ink)
     read, owners = [], []
     for glyph, number in enumerate(scan.candidates.reading[path.candidate]):
         spaced = int(path.separator[glyph] == WORD_SPACE)
-        read += [" "] * spaced + [reader.lexicon.readings[number].text]
+        read += [" "] * spaced + [reader.inventory.readings[number].text]
         owners += [glyph] * (1 + spaced)
     truth = [truth[i] for i in _scored(truth)]
     read, owners = [read[i] for i in _scored(read)], [owners[i] for i in _scored(read)]

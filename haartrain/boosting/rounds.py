@@ -14,9 +14,9 @@ from joblib import Parallel, delayed
 from detect.cascade.cascade import Cascade
 from detect.cascade.model import Model
 from haartrain.boosting.booster import Settings, boost, loss_of, starting_bias
-from haartrain.boosting.lesson import Lesson, forget_lesson
+from haartrain.boosting.round_features import RoundFeatures, forget_features
 from haartrain.boosting.spacing import fit_spacing
-from haartrain.boosting.windows import Syllabus, Windows, mine
+from haartrain.boosting.windows import Targets, Windows, mine
 from haartrain.samples.examples import Batch, Source
 
 _FEWEST_POSITIVES = 4
@@ -36,7 +36,7 @@ class Round(NamedTuple):
     slack: float = 1.5  # training also sees the windows that reading would only just reject
 
 
-class Stage(NamedTuple):
+class RoundControl(NamedTuple):
     """Where a round runs and whom it tells."""
 
     threads: int | None  # for boosting; None sends those jobs to joblib's backend as well
@@ -59,41 +59,45 @@ def draw_batches(
 
 def run_round(
     model: Model,
-    syllabus: Syllabus,
+    targets: Targets,
     sources: Sequence[tuple[Source, float]],
     plan: Round,
     seed: list[int],
-    stage: Stage,
+    control: RoundControl,
 ) -> Model:
     batches = draw_batches(sources, plan.lines, seed)
     quota = plan.negatives / len(batches)
     mined = []
     for result in Parallel(return_as="generator")(
-        delayed(mine)(batch, model.pool, model.cascades, syllabus, quota, plan.slack, [*seed, 1, i])
+        delayed(mine)(batch, model.pool, model.cascades, targets, quota, plan.slack, [*seed, 1, i])
         for i, batch in enumerate(batches)
     ):
         mined.append(result)
-        stage.advance(0.4 / len(batches))
-    lesson = Lesson(secrets.token_hex(), model.pool, [m.pixels for m in mined], stage.threads or 1)
-    spacing = fit_spacing(syllabus.forms, [m.distances for m in mined], model.spacing)
-    windows = {name: _join([m.windows[name] for m in mined], lesson) for name in syllabus.names}
+        control.advance(0.4 / len(batches))
+    round_features = RoundFeatures(
+        secrets.token_hex(), model.pool, [m.pixels for m in mined], control.threads or 1
+    )
+    spacing = fit_spacing(targets.forms, [m.distances for m in mined], model.spacing)
+    windows = {
+        name: _join([m.windows[name] for m in mined], round_features) for name in targets.names
+    }
     del mined
     jobs = list(_plan_jobs(model.cascades, windows, plan, seed))
     work = {job.name: job.settings.trees * job.settings.sample for job in jobs}
-    grown = dict(stage.finished)
-    stage.advance(0.6 * sum(work.get(name, 0) for name in grown) / max(sum(work.values()), 1))
-    local = {"backend": "threading", "n_jobs": stage.threads} if stage.threads else {}
+    grown = dict(control.finished)
+    control.advance(0.6 * sum(work.get(name, 0) for name in grown) / max(sum(work.values()), 1))
+    local = {"backend": "threading", "n_jobs": control.threads} if control.threads else {}
     try:
         for name, cascade in Parallel(return_as="generator_unordered", **local)(
-            delayed(_run)(job, lesson)
+            delayed(_run)(job, round_features)
             for job in sorted(jobs, key=lambda job: -work[job.name])
-            if job.name not in stage.finished
+            if job.name not in control.finished
         ):
-            stage.keep(name, cascade)
+            control.keep(name, cascade)
             grown[name] = cascade
-            stage.advance(0.6 * work[name] / sum(work.values()))
+            control.advance(0.6 * work[name] / sum(work.values()))
     finally:
-        forget_lesson()
+        forget_features()
     cascades = model.cascades | grown
     return dataclasses.replace(model, cascades=dict(sorted(cascades.items())), spacing=spacing)
 
@@ -106,14 +110,14 @@ class _Job(NamedTuple):
     seed: list[int]
 
 
-def _run(job: _Job, lesson: Lesson) -> tuple[str, Cascade]:
-    return job.name, boost(job.cascade, lesson, job.windows, job.settings, job.seed)
+def _run(job: _Job, round_features: RoundFeatures) -> tuple[str, Cascade]:
+    return job.name, boost(job.cascade, round_features, job.windows, job.settings, job.seed)
 
 
-def _join(parts: list[Windows], lesson: Lesson) -> Windows:
+def _join(parts: list[Windows], round_features: RoundFeatures) -> Windows:
     moved = [
         part._replace(x=part.x + np.int32(at))
-        for part, at in zip(parts, lesson.starts, strict=False)
+        for part, at in zip(parts, round_features.starts, strict=False)
     ]
     return Windows(*map(np.concatenate, zip(*moved, strict=True)))
 

@@ -21,9 +21,9 @@ from haartrain.boosting.calibration import error_rate, fit_calibration, judge_ba
 from haartrain.boosting.channels import draw_channels, fit_pool
 from haartrain.boosting.checkpoints import Checkpoints
 from haartrain.boosting.plans import Plan
-from haartrain.boosting.rounds import Round, Stage, draw_batches, run_round
+from haartrain.boosting.rounds import Round, RoundControl, draw_batches, run_round
 from haartrain.boosting.spacing import fit_spacing, measure_distances
-from haartrain.boosting.windows import Syllabus, lay_out
+from haartrain.boosting.windows import Targets, lay_out
 from haartrain.progress import Progress
 from haartrain.samples.examples import Source
 from haartrain.samples.printed import PrintedLine, PrintSource, align_lines, hold_out, require_fit
@@ -31,7 +31,7 @@ from haartrain.samples.rendered import FontSource
 
 
 @dataclass(frozen=True)
-class Course:
+class TrainingSet:
     """What to learn from. The shares say how many of a round's lines each source gives."""
 
     languages: dict[str, Language]
@@ -42,7 +42,7 @@ class Course:
 
 
 def train(
-    course: Course,
+    training_set: TrainingSet,
     plan: Plan,
     out: Path,
     seed: int = 0,
@@ -50,18 +50,20 @@ def train(
     scheduler: str | None = None,
 ) -> dict[str, float]:
     """Write the model, and return its character error in per cent on each held-out set."""
-    glyphset = next(iter(course.languages.values())).glyphset
-    syllabus = Syllabus.of([language.glyphset for language in course.languages.values()])
-    lines, held_out = hold_out(course.lines, share=0.1, most=plan.held_out // 4)
+    glyphset = next(iter(training_set.languages.values())).glyphset
+    targets = Targets.of([language.glyphset for language in training_set.languages.values()])
+    lines, held_out = hold_out(training_set.lines, share=0.1, most=plan.held_out // 4)
     with workers(jobs, scheduler):
-        checkpoints = Checkpoints(out, _fingerprint(course, plan, seed))
+        checkpoints = Checkpoints(out, _fingerprint(training_set, plan, seed))
         first = checkpoints.latest_round()
         realigned = [number for number in plan.realign_before if number <= (first or 0)]
-        aligner = checkpoints.model_before(realigned[-1]) if realigned and lines else course.aligner
+        aligner = (
+            checkpoints.model_before(realigned[-1]) if realigned and lines else training_set.aligner
+        )
         if lines and aligner:
             print(f"Aligning {len(lines)} lines", file=sys.stderr)
             lines = align_lines(lines, aligner, glyphset)
-        sources = _sources(course, lines)
+        sources = _sources(training_set, lines)
         if first is None:
             starting = Parallel(return_as="generator")(
                 delayed(_start_worker)() for _ in range(job_count(jobs))
@@ -82,14 +84,14 @@ def train(
                 progress.begin(f"Round {number + 1} of {len(work)}")
                 if lines and number > first and number in plan.realign_before:
                     lines = align_lines(lines, model, glyphset)
-                    sources = _sources(course, lines)
-                stage = Stage(
+                    sources = _sources(training_set, lines)
+                control = RoundControl(
                     None if scheduler else job_count(jobs),
                     partial(_advance, progress, work[number]),
                     checkpoints.finished(number),
                     partial(checkpoints.keep_cascade, number),
                 )
-                model = run_round(model, syllabus, sources, step, [seed, number], stage)
+                model = run_round(model, targets, sources, step, [seed, number], control)
                 checkpoints.begin_round(number + 1, model, plan.realign_before)
         for line in lines:
             if not line.places:
@@ -97,11 +99,11 @@ def train(
         cascades = {
             name: tightened(own) if plan.tighten else own for name, own in model.cascades.items()
         }
-        model = dataclasses.replace(model, cascades=cascades, languages=course.languages)
+        model = dataclasses.replace(model, cascades=cascades, languages=training_set.languages)
         errors: dict[str, float] = {}
         if plan.held_out:
             held_out = align_lines(held_out, model, glyphset)
-            model, errors = _examine(model, course, held_out, plan, seed)
+            model, errors = _examine(model, training_set, held_out, plan, seed)
     save_model(model, out)
     checkpoints.clear()
     return errors
@@ -120,12 +122,12 @@ def _advance(progress: Progress, work: float, share: float) -> None:
     progress.advance(work * share)
 
 
-def _sources(course: Course, lines: list[PrintedLine]) -> list[tuple[Source, float]]:
+def _sources(training_set: TrainingSet, lines: list[PrintedLine]) -> list[tuple[Source, float]]:
     if not lines:
-        return list(course.fonts)
+        return list(training_set.fonts)
     require_fit(lines)
-    printed = PrintSource(lines, next(iter(course.languages.values())).glyphset)
-    return [*course.fonts, (printed, course.lines_share)]
+    printed = PrintSource(lines, next(iter(training_set.languages.values())).glyphset)
+    return [*training_set.fonts, (printed, training_set.lines_share)]
 
 
 def _untrained(sources: list[tuple[Source, float]], plan: Plan, seed: int) -> Model:
@@ -136,18 +138,18 @@ def _untrained(sources: list[tuple[Source, float]], plan: Plan, seed: int) -> Mo
 
 
 def _examine(
-    model: Model, course: Course, held_out: list[PrintedLine], plan: Plan, seed: int
+    model: Model, training_set: TrainingSet, held_out: list[PrintedLine], plan: Plan, seed: int
 ) -> tuple[Model, dict[str, float]]:
     """Calibrate on worn lines, which are about as hard as another book's clean ones."""
     rng = np.random.default_rng([seed, 102])
-    glyphset = next(iter(course.languages.values())).glyphset
-    count = plan.held_out // (len(course.fonts) + bool(held_out) or 1)
+    glyphset = next(iter(training_set.languages.values())).glyphset
+    count = plan.held_out // (len(training_set.fonts) + bool(held_out) or 1)
     tests = {
         f"worn lines of unseen {source.glyphset.name} text in the fonts": (
             source.glyphset.language,
             source.batches(count, rng, held_out=True),
         )
-        for source, _ in course.fonts
+        for source, _ in training_set.fonts
     }
     worn = PrintSource(held_out, glyphset)
     if worn.lines:
@@ -159,21 +161,21 @@ def _examine(
     return dataclasses.replace(model, calibration=calibration), errors
 
 
-def _fingerprint(course: Course, plan: Plan, seed: int) -> str:
+def _fingerprint(training_set: TrainingSet, plan: Plan, seed: int) -> str:
     digest = hashlib.sha256()
-    for part in _inputs(course, plan, seed):
+    for part in _inputs(training_set, plan, seed):
         digest.update(part if isinstance(part, bytes) else part.encode())
     return digest.hexdigest()[:12]
 
 
-def _inputs(course: Course, plan: Plan, seed: int) -> Iterator[bytes | str]:
-    yield repr((__version__, plan, seed, course.lines_share))
-    yield json.dumps([language.glyphset.table for language in course.languages.values()])
-    for source, share in course.fonts:
+def _inputs(training_set: TrainingSet, plan: Plan, seed: int) -> Iterator[bytes | str]:
+    yield repr((__version__, plan, seed, training_set.lines_share))
+    yield json.dumps([language.glyphset.table for language in training_set.languages.values()])
+    for source, share in training_set.fonts:
         yield from (repr(share), *source.texts)
         yield from (face.font.data for face in source.faces)
-    for line in course.lines:
+    for line in training_set.lines:
         yield line.text
         yield line.packed + (line.places.x.tobytes() if line.places else b"")
-    if course.lines and course.aligner:
-        yield from (cascade.leaves.tobytes() for cascade in course.aligner.cascades.values())
+    if training_set.lines and training_set.aligner:
+        yield from (cascade.leaves.tobytes() for cascade in training_set.aligner.cascades.values())

@@ -23,7 +23,7 @@ _MARK_CENTRE = 1.6  # marks are asked for at hits, which may be a little off
 
 
 @dataclass(frozen=True)
-class Syllabus:
+class Targets:
     """The cascades that some glyph sets need."""
 
     forms: list[str]
@@ -31,11 +31,11 @@ class Syllabus:
     vowels: dict[str, str]
 
     @staticmethod
-    def of(glyphsets: list[GlyphSet]) -> "Syllabus":
+    def of(glyphsets: list[GlyphSet]) -> "Targets":
         marks: dict[str, set[str]] = defaultdict(set)
         for form, mark, _ in (reading for glyphset in glyphsets for reading in glyphset.readings):
             marks[form].add(mark)
-        return Syllabus(
+        return Targets(
             list(dict.fromkeys(form for glyphset in glyphsets for form in glyphset.forms)),
             {form: sorted(own - {NO_MARK}) for form, own in marks.items() if len(own) > 1},
             {text: name for glyphset in glyphsets for text, name in glyphset.vowels.items()},
@@ -75,7 +75,7 @@ def mine(
     batch: Batch,
     pool: Pool,
     cascades: dict[str, Cascade],
-    syllabus: Syllabus,
+    targets: Targets,
     quota: float,
     slack: float,
     seed: list[int],
@@ -83,9 +83,9 @@ def mine(
     """Keep about `quota` negatives for each cascade, the harder the likelier, and positives too."""
     rng = np.random.default_rng(seed)
     pixels, lines, starts = lay_out(batch, rng)
-    names = syllabus.names
+    names = targets.names
     labels = np.empty((len(names), pixels.shape[1]), np.uint8)
-    _paint_labels(labels, dict(zip(names, range(len(names)), strict=True)), lines, starts, syllabus)
+    _paint_labels(labels, dict(zip(names, range(len(names)), strict=True)), lines, starts, targets)
     channels = pool.compute(pixels)
     scanner = Scanner([cascades.get(name, Cascade()) for name in names], slack)
     scores = scanner.scan(channels, labels != IGNORED)
@@ -95,7 +95,7 @@ def mine(
     windows = {}
     for name, row, score in zip(names, labels, scores, strict=True):
         windows[name] = sample_windows(row, score, quota, rng.random())
-    return Mined(pixels, windows, measure_distances(lines, syllabus.forms))
+    return Mined(pixels, windows, measure_distances(lines, targets.forms))
 
 
 def _paint_labels(
@@ -103,13 +103,13 @@ def _paint_labels(
     rows: dict[str, int],
     lines: list[list[Placed]],
     starts: list[int],
-    syllabus: Syllabus,
+    targets: Targets,
 ) -> None:
-    labels[: len(syllabus.forms)] = NEGATIVE
-    labels[len(syllabus.forms) :] = IGNORED
+    labels[: len(targets.forms)] = NEGATIVE
+    labels[len(targets.forms) :] = IGNORED
     spans: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
-    mark_rows = {f: [(rows[mark_cascade(f, m)], m) for m in ms] for f, ms in syllabus.marks.items()}
-    vowel_rows = [(rows[vowel_cascade(name)], text) for text, name in syllabus.vowels.items()]
+    mark_rows = {f: [(rows[mark_cascade(f, m)], m) for m in ms] for f, ms in targets.marks.items()}
+    vowel_rows = [(rows[vowel_cascade(name)], text) for text, name in targets.vowels.items()]
     for glyphs, start in zip(lines, starts, strict=True):
         for form, mark, vowels, x, left, right, _ in glyphs:
             if form == UNKNOWN:

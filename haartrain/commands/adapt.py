@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _adapt(args: argparse.Namespace) -> int:
     from detect.cascade.model import load_model
-    from detect.reading.lines import LineReader
+    from detect.reading.line_reader import LineReader
     from haartrain.boosting.adaptation import adapt
     from haartrain.progress import Progress
     from haartrain.truth.lines import load_lines

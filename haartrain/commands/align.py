@@ -44,7 +44,7 @@ def _align(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from detect.cascade.model import load_model
-    from detect.reading.lines import LineReader
+    from detect.reading.line_reader import LineReader
     from haartrain.samples.aligned_files import AlignedFolder, boxes_by_cascades
     from haartrain.samples.alignment import Aligner
     from haartrain.segment.pairing import pair_pieces

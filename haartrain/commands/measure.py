@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
 def _measure(args: argparse.Namespace) -> int:
     from detect.cascade.model import load_model
     from detect.files import write_atomic
-    from detect.reading.lines import LineReader
+    from detect.reading.line_reader import LineReader
     from haartrain.measure import summary
     from haartrain.measure.cascades import feature_pictures
     from haartrain.measure.readings import Examiner

@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"{args.draw}: the drawing would replace the image")
 
     from detect.files import write_atomic
-    from detect.loading.pages import load_page
+    from detect.loading.page_file import load_page
     from detect.script.glyphset import load_glyphset
     from haartrain.render.fonts import load_fonts
     from haartrain.render.glyph_images import png

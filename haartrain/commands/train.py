@@ -9,7 +9,7 @@ from detect.workers import one_thread
 from haartrain.commands import options
 
 if TYPE_CHECKING:
-    from haartrain.boosting.training import Course
+    from haartrain.boosting.training import TrainingSet
 
 _MANY_FONTS, _MANY_LINES = 5, 500
 
@@ -62,23 +62,25 @@ def _train(args: argparse.Namespace) -> int:
     from haartrain.boosting.plans import PLANS
     from haartrain.boosting.training import train
 
-    course = _course(args)
-    fonts = sum(len(source.faces) for source, _ in course.fonts)
-    effort = args.effort or (3 if fonts >= _MANY_FONTS or len(course.lines) >= _MANY_LINES else 2)
-    errors = train(course, PLANS[effort], args.out, args.seed, args.jobs, args.scheduler)
+    training_set = _course(args)
+    fonts = sum(len(source.faces) for source, _ in training_set.fonts)
+    effort = args.effort or (
+        3 if fonts >= _MANY_FONTS or len(training_set.lines) >= _MANY_LINES else 2
+    )
+    errors = train(training_set, PLANS[effort], args.out, args.seed, args.jobs, args.scheduler)
     for name, error in errors.items():
         print(f"Held out, {name}: {error:.2f}% character error")
     print(f"Wrote the model to {args.out}")
     return 0
 
 
-def _course(args: argparse.Namespace) -> "Course":
+def _course(args: argparse.Namespace) -> "TrainingSet":
     import dataclasses
 
     from detect.cascade.model import load_model
-    from detect.reading.lines import LineReader
+    from detect.reading.line_reader import LineReader
     from haartrain.boosting.characters import count_language
-    from haartrain.boosting.training import Course
+    from haartrain.boosting.training import TrainingSet
     from haartrain.render.fonts import load_fonts, usable_fonts
     from haartrain.samples.printed import printed_line
     from haartrain.samples.rendered import FontSource
@@ -101,7 +103,7 @@ def _course(args: argparse.Namespace) -> "Course":
         language = dataclasses.replace(base.languages[code], glyphset=glyphset)
     else:
         language = count_language(glyphset, [*texts, *(line.text for line in lines)])
-    return Course({code: language}, sources, lines, min(len(lines) / 200, 1.5), base)
+    return TrainingSet({code: language}, sources, lines, min(len(lines) / 200, 1.5), base)
 
 
 def _train_paper(args: argparse.Namespace) -> int:

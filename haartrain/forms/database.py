@@ -15,7 +15,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.errors import InputError, OutputError
 from detect.files import read_bytes, read_text
-from detect.loading.pages import load_page
+from detect.loading.page_file import load_page
 from haartrain.forms.signs import SIDE
 
 REVIEW = "review"

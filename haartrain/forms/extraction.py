@@ -8,7 +8,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from detect.errors import InputError, OutputError
-from detect.loading.pages import IMAGE_SUFFIXES, PageFile, open_pages
+from detect.loading.page_file import IMAGE_SUFFIXES, PageFile, open_pages
 from detect.script.glyphset import GlyphSet
 from haartrain.annotation import annotation_path
 from haartrain.forms import review

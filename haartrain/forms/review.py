@@ -10,7 +10,7 @@ import cv2
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.files import read_text, write_atomic
-from detect.loading.pages import load_page
+from detect.loading.page_file import load_page
 from detect.script.glyphset import KASHIDA, GlyphSet
 from detect.script.joining import UNKNOWN
 from haartrain.annotation import (
@@ -23,7 +23,7 @@ from haartrain.annotation import (
 )
 from haartrain.forms.characters import Character, alphabet, characters_of, field_text
 from haartrain.forms.database import Sample, Writer
-from haartrain.forms.pieces import fault, find_pieces, handwriting
+from haartrain.forms.fields import fault, find_pieces, handwriting
 from haartrain.forms.scan import StraightSheet, pixels_per_mm
 from haartrain.forms.sheet import Field, field_name, window
 from haartrain.forms.signs import fit_sign

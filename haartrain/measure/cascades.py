@@ -13,7 +13,7 @@ from detect.cascade.model import Model
 from detect.cascade.pool import BINS
 from detect.cascade.scanner import Scanner
 from detect.reading.hits import find_hits
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.result import Box
 from detect.strips.geometry import measure_line
 from detect.strips.strip import WINDOW, cut_strip
@@ -73,7 +73,7 @@ def feature_pictures(images: Iterable[Grey], reader: LineReader) -> list[tuple[s
         pixels = np.pad(attempt.strip.pixels, ((0, 0), (WINDOW // 2, WINDOW)), mode="edge")
         found = attempt.scan.candidates
         for chosen in attempt.path.candidate:
-            form, x = reader.lexicon.readings[found.reading[chosen]].form, found.x[chosen]
+            form, x = reader.inventory.readings[found.reading[chosen]].form, found.x[chosen]
             sums[form] = sums.get(form, 0) + pixels[:, x : x + WINDOW].astype(float)
             counts[form] += 1
     pictures = []

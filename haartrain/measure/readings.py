@@ -13,10 +13,10 @@ from tqdm import tqdm
 from detect.arrays import Grey
 from detect.cascade.scanner import Scanner
 from detect.errors import InputError
-from detect.loading.pages import PageImage
+from detect.loading.page_file import PageImage
 from detect.page.layout import find_lines
 from detect.page.page_reader import read_page
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.result import Line
 from detect.workers import job_count, workers
 from haartrain.annotation import GlyphBox

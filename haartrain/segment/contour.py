@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from detect.arrays import Array
 from haartrain.segment.cuts import cut_in, shelf_of, upper_contour
-from haartrain.segment.pieces import Baseline, Blob
+from haartrain.segment.result import Baseline, Blob
 
 
 def cut_at_valleys(body: Blob, baseline: Baseline) -> list[Blob]:

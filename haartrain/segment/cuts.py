@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array
-from haartrain.segment.pieces import Baseline, Blob, blob_of
+from haartrain.segment.result import Baseline, Blob, blob_of
 
 _THICKEST_JOINT = 2.0  # pens
 

@@ -7,7 +7,7 @@ import cv2
 
 from detect.arrays import Array, Grey
 from detect.result import Box
-from haartrain.segment.pieces import CutLine, ink_of
+from haartrain.segment.result import CutLine, ink_of
 
 _FRAMES = {"line": ((120, 120, 120), 6), "word": ((0, 140, 255), 4), "subword": ((200, 0, 200), 2)}
 _CHARACTER_COLOURS = ((30, 30, 210), (200, 90, 0), (0, 140, 0))

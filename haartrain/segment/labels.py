@@ -6,7 +6,7 @@ import numpy as np
 
 from detect.arrays import Array
 from haartrain.segment.cuts import cut_in, shelf_of, upper_contour
-from haartrain.segment.pieces import Baseline, Blob
+from haartrain.segment.result import Baseline, Blob
 
 
 def cut_at_labels(body: Blob, baseline: Baseline) -> list[Blob]:

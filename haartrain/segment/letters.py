@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 
 from haartrain.segment.marks import count_dots, with_marks
-from haartrain.segment.pieces import Baseline, Blob, Piece, Subword, components, united
+from haartrain.segment.result import Baseline, Blob, Piece, Subword, components, united
 
 _LONGEST_LETTER = 3  # parts
 _SLIVER = 0.11  # of the area of a bare alef

@@ -8,8 +8,8 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.result import enclosing
-from haartrain.segment.ink import baseline_top, pen_size
-from haartrain.segment.pieces import Baseline, Blob, Piece, components, united
+from haartrain.segment.levelling import baseline_top, pen_size
+from haartrain.segment.result import Baseline, Blob, Piece, components, united
 
 _SPECK = 0.15  # square pens
 _LEAST_ASCENT = 2.5  # pens

@@ -15,7 +15,7 @@ from detect.script.glyphset import SPACE, GlyphSet, Letter
 from haartrain.render.fonts import Font
 from haartrain.render.typeset import settable_words
 from haartrain.segment.page import segment_line, segment_page
-from haartrain.segment.pieces import Baseline, Blob, CutLine, Piece, united
+from haartrain.segment.result import Baseline, Blob, CutLine, Piece, united
 from haartrain.segment.scoring import TrueLine, render_page
 
 _EMS = (25, 30, 42, 66)  # pixels; small print cuts differently, and that is learnt too

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from detect.arrays import Array, Grey
 from haartrain.segment import lines, words
 from haartrain.segment.contour import cut_at_valleys
-from haartrain.segment.ink import ink_threshold, straighten
 from haartrain.segment.labels import cut_at_labels
 from haartrain.segment.letters import mend
+from haartrain.segment.levelling import ink_threshold, straighten
 from haartrain.segment.marks import find_subwords
-from haartrain.segment.pieces import Baseline, Blob, CutLine
+from haartrain.segment.result import Baseline, Blob, CutLine
 
 
 class Method(NamedTuple):

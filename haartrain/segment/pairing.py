@@ -12,7 +12,7 @@ from detect.script.glyphset import OTHER, SPACE, GlyphSet, split_form
 from detect.script.joining import UNKNOWN, Sign, spell
 from haartrain.annotation import AnnotatedLine, GlyphBox
 from haartrain.segment.page import segment_line
-from haartrain.segment.pieces import Baseline, CutLine, Piece, Subword, ink_of
+from haartrain.segment.result import Baseline, CutLine, Piece, Subword, ink_of
 from haartrain.truth.truth_line import TruthLine
 
 # Equal counts can be chance, so a piece must also be as tall and as deep as its letter.

@@ -18,7 +18,7 @@ from detect.result import Box, enclosing
 from detect.script.glyphset import SPACE, GlyphSet
 from haartrain.render.fonts import Font
 from haartrain.render.typeset import SetGlyph, SetLine, Style, set_line
-from haartrain.segment.pieces import Blob, CutLine, ink_of
+from haartrain.segment.result import Blob, CutLine, ink_of
 
 TOLERANCE = 0.2  # alef heights
 _PITCH = 2.5  # alef heights between baselines: close enough for vowelled lines to overlap

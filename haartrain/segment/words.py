@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from detect.arrays import Array
-from haartrain.segment.pieces import Baseline, Blob
+from haartrain.segment.result import Baseline, Blob
 
 _FIRST_GUESS = (0.3, 0.36)  # heights of alef
 _SETTLED = (0.22, 0.6)

@@ -9,7 +9,7 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.errors import InputError
-from detect.page.ink import dark_on_light
+from detect.page.binarise import dark_on_light
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
 from detect.result import Box
@@ -23,7 +23,7 @@ from haartrain.truth.pairing import pair_lines
 from haartrain.truth.truth_line import TruthLine
 
 if TYPE_CHECKING:
-    from detect.reading.lines import LineReader
+    from detect.reading.line_reader import LineReader
 
 _MOST_CHARACTERS_PER_HEIGHT = 20  # in a square of a line image; print has 2 to 6
 _LEVEL = 0.5  # degrees

@@ -11,7 +11,7 @@ import numpy as np
 from detect.arrays import Grey
 from detect.errors import InputError
 from detect.files import read_text
-from detect.loading.pages import IMAGE_SUFFIXES, load_page, page_count
+from detect.loading.page_file import IMAGE_SUFFIXES, load_page, page_count
 from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain import annotation

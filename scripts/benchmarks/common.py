@@ -11,9 +11,9 @@ from types import ModuleType
 
 from detect.errors import InputError
 from detect.files import read_text
-from detect.loading.pages import PageImage
+from detect.loading.page_file import PageImage
 from detect.page.page_reader import read_page
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.script.glyphset import GlyphSet
 from haartrain.measure.scores import Score, score_reading
 from haartrain.render.fonts import Font, load_fonts

@@ -16,7 +16,7 @@ import numpy as np
 
 from detect.cascade.model import load_model
 from detect.errors import exit_status
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from haartrain.measure.forms import position_table
 from haartrain.measure.scores import Score
 from haartrain.measure.tables import Table, percent

@@ -12,7 +12,7 @@ import pypdfium2
 
 from detect.arrays import Grey
 from detect.errors import InputError
-from detect.loading.pages import load_page
+from detect.loading.page_file import load_page
 from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.annotation import annotation_path, read_annotation

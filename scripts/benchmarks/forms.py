@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from detect.cascade.model import load_model
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.script.glyphset import load_glyphset
 from haartrain import cli
 from haartrain.forms.sheet import plan_sheets

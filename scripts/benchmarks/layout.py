@@ -18,10 +18,10 @@ import numpy as np
 from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.errors import exit_status
-from detect.loading.pages import PageImage, load_page
+from detect.loading.page_file import PageImage, load_page
 from detect.page.layout import find_lines
 from detect.page.page_reader import read_page
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.result import Box
 from detect.workers import one_thread
 from scripts.benchmarks.common import benchmark_parser, scorer

@@ -11,7 +11,7 @@ import common
 
 from detect.errors import exit_status
 from detect.files import read_text
-from detect.loading.pages import PageImage, load_page
+from detect.loading.page_file import PageImage, load_page
 from detect.recogniser import load_recogniser
 from detect.script.glyphset import GlyphSet, load_glyphset
 from detect.workers import one_thread

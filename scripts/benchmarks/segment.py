@@ -14,9 +14,9 @@ from pathlib import Path
 from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.errors import exit_status
-from detect.loading.pages import PageImage
+from detect.loading.page_file import PageImage
 from detect.page.page_reader import read_page
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.script.glyphset import load_glyphset
 from haartrain.measure.text import character_errors, fold
 from haartrain.segment.neighbours import NeighbourReader

@@ -14,11 +14,12 @@ import cv2
 from detect.arrays import Grey
 from detect.cascade.model import load_model
 from detect.cascade.scanner import Scanner
-from detect.loading.pages import load_page
+from detect.loading.page_file import load_page
 from detect.opencv.cascade import write_cascade
+from detect.page import page_reader as pages
 from detect.page.layout import find_lines
-from detect.reading import lines, pages
-from detect.reading.lines import LineReader
+from detect.reading import line_reader as lines
+from detect.reading.line_reader import LineReader
 from detect.strips.geometry import measure_line
 from detect.strips.strip import HEIGHT, WINDOW, cut_strip
 from detect.workers import one_thread
@@ -79,14 +80,14 @@ def beside_opencv(reader: LineReader, strips: list[Grey]) -> None:
     model, theirs = reader.model, 0.0
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "cascade.xml")
-        for form in [*reader.lexicon.forms, "space"]:
+        for form in [*reader.inventory.forms, "space"]:
             write_cascade(path, to_opencv(model.cascades[form], model.pool))
             classifier = cv2.CascadeClassifier(str(path))
             start = time.perf_counter()
             for strip in strips:
                 classifier.detectMultiScale(strip, 2, 0, maxSize=(WINDOW, HEIGHT))
             theirs += time.perf_counter() - start
-    scanner = Scanner([model.cascades[form] for form in [*reader.lexicon.forms, "space"]])
+    scanner = Scanner([model.cascades[form] for form in [*reader.inventory.forms, "space"]])
     start = time.perf_counter()
     for strip in strips:
         scanner.scan(model.pool.compute(strip))

@@ -22,7 +22,7 @@ from detect.script.glyphset import GlyphSet, load_glyphset
 from detect.workers import workers
 from haartrain.boosting.characters import count_language
 from haartrain.boosting.plans import PLANS
-from haartrain.boosting.training import Course, train
+from haartrain.boosting.training import TrainingSet, train
 from haartrain.render.fonts import load_fonts
 from haartrain.samples.printed import PrintedLine, printed_line
 from haartrain.samples.rendered import FontSource
@@ -72,10 +72,10 @@ def _language(data: Path, code: str, real: bool) -> tuple[Language, list[tuple[F
     return count_language(glyphset, texts), sources
 
 
-def _step(name: str, course: Course, effort: int, out: Path, jobs: int | None) -> Model:
+def _step(name: str, training_set: TrainingSet, effort: int, out: Path, jobs: int | None) -> Model:
     if not (out / MANIFEST).exists():
         print(f"Training {name}", file=sys.stderr)
-        train(course, PLANS[effort]._replace(held_out=0, realign_before=()), out, jobs=jobs)
+        train(training_set, PLANS[effort]._replace(held_out=0, realign_before=()), out, jobs=jobs)
     return load_model(out)
 
 
@@ -99,17 +99,17 @@ def main() -> int:
     languages = {code: language for code, (language, _) in zip(codes, loaded, strict=False)}
     fonts = [source for _, sources in loaded[: len(codes)] for source in sources]
     books = loaded[len(codes) :]
-    course = Course(languages, fonts)
+    training_set = TrainingSet(languages, fonts)
     steps = args.out / "aligners"
     if books:
-        arabic = Course({"ara": languages["ara"]}, fonts[:1])
+        arabic = TrainingSet({"ara": languages["ara"]}, fonts[:1])
         first = _step("an aligner from fonts", arabic, 2, steps / "fonts", args.jobs)
         some = [line for book in books for line in book[:: max(len(book) // _SEED_LINES, 1)]]
         arabic = dataclasses.replace(arabic, lines=some, lines_share=0.5, aligner=first)
         second = _step("an aligner from real lines", arabic, 2, steps / "lines", args.jobs)
         lines = [line for book in books for line in book]
-        course = Course(languages, fonts, lines, SHARES["real"], second)
-    for name, error in train(course, PLANS[args.effort], args.out, jobs=args.jobs).items():
+        training_set = TrainingSet(languages, fonts, lines, SHARES["real"], second)
+    for name, error in train(training_set, PLANS[args.effort], args.out, jobs=args.jobs).items():
         print(f"Held out, {name}: {error:.2f}% character error")
     shutil.rmtree(steps, ignore_errors=True)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

@@ -27,7 +27,7 @@ from haartrain.annotation import (
     write_annotation,
 )
 from haartrain.forms.database import read_database
-from haartrain.forms.pieces import fault, find_pieces
+from haartrain.forms.fields import fault, find_pieces
 from haartrain.forms.scan import pixels_per_mm
 from haartrain.forms.sheet import FIELDS, Area, plan_sheets, window
 from haartrain.render.fonts import load_fonts

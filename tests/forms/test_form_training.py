@@ -1,7 +1,7 @@
 from support_forms import digit_hand, extract, filled_page, print_form, save_scan
 
 from detect.cascade.model import load_model
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from haartrain.boosting.plans import PLANS
 from haartrain.cli import main
 from haartrain.measure.text import character_errors

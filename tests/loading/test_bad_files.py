@@ -12,7 +12,7 @@ from support_output import encoded, saved
 
 from detect.errors import InputError
 from detect.limits import MAX_PAGES, check_pixels
-from detect.loading.pages import NamedBytes, load_page, open_pages, page_count
+from detect.loading.page_file import NamedBytes, load_page, open_pages, page_count
 
 NOISE = Image.fromarray(np.random.default_rng(0).integers(0, 256, (40, 60), np.uint8))
 FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "JPEG2000", "GIF", "PDF")

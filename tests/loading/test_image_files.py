@@ -8,7 +8,7 @@ from support_output import encoded
 
 from detect.errors import InputError
 from detect.loading.grey import grey_of_array
-from detect.loading.pages import NamedBytes, load_page, page_count
+from detect.loading.page_file import NamedBytes, load_page, page_count
 
 PIXELS = np.full((48, 80), 255, np.uint8)
 PIXELS[8:16, 8:64] = PIXELS[8:40, 56:64] = 0

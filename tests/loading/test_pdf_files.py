@@ -8,7 +8,7 @@ from PIL import Image
 from support_output import encoded, saved
 
 from detect.errors import InputError
-from detect.loading.pages import NamedBytes, load_page, open_pages, page_count
+from detect.loading.page_file import NamedBytes, load_page, open_pages, page_count
 
 SCANS = [np.random.default_rng(seed).random((131, 97)) > 0.5 for seed in range(20)]
 

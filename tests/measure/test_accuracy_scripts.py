@@ -8,8 +8,8 @@ from support_measure import ARA
 
 @pytest.fixture
 def script(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "scripts")
-    return importlib.import_module
+    monkeypatch.syspath_prepend(ROOT)
+    return lambda name: importlib.import_module(f"scripts.benchmarks.{name}")
 
 
 def test_only_every_twentieth_line_is_held_out(script, tmp_path):
@@ -22,7 +22,7 @@ def test_only_every_twentieth_line_is_held_out(script, tmp_path):
 def test_the_font_benchmark_prints_its_three_parts(script, monkeypatch, capsys):
     flags = ["--shared", SHARED.parent, "--font", NASKH, "--words", 20]
     monkeypatch.setattr("sys.argv", ["bench_fonts", *map(str, flags)])
-    assert script("bench_fonts").main() == 0
+    assert script("fonts").main() == 0
     printed = capsys.readouterr().out
     plain, _vowelled = map(float, re.findall(r"All \d+ characters: ([\d.]+)%", printed))
     assert plain < 10

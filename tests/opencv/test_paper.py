@@ -14,7 +14,7 @@ from support import NASKH
 from detect.cascade.model import load_model
 from detect.cli import main as detect
 from detect.errors import HaartrainError, ModelError, UsageError
-from detect.loading.pages import PageImage
+from detect.loading.page_file import PageImage
 from detect.opencv.cascade import read_cascade, write_cascade
 from detect.opencv.reader import OpenCVReader, is_opencv_folder
 from detect.script.glyphset import load_glyphset, split_form

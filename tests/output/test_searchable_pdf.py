@@ -23,7 +23,7 @@ from support_output import (
     written,
 )
 
-from detect.loading.pages import NamedBytes, load_page
+from detect.loading.page_file import NamedBytes, load_page
 from detect.output.pdf import text as pdf_text
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is absent")

@@ -12,7 +12,7 @@ from PIL import Image
 from support import SHARED, needs_shared
 from support_output import HEIGHT, WIDTH, block_of, encoded, page_of, written
 
-from detect.loading.pages import NamedBytes, open_pages
+from detect.loading.page_file import NamedBytes, open_pages
 from detect.output.overlay import draw_overlay
 from detect.output.sheet import Sheet
 

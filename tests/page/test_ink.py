@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from support import AMIRI_BOLD, SANS
 from support_layout import Sheet
 
-from detect.page.ink import is_light_on_dark
+from detect.page.binarise import is_light_on_dark
 from detect.page.pieces import Pieces
 
 

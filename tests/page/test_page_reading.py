@@ -7,9 +7,9 @@ from rapidfuzz.distance import Levenshtein
 from support_layout import Sheet
 
 from detect.cascade.model import load_model
-from detect.loading.pages import PageImage
+from detect.loading.page_file import PageImage
 from detect.page.page_reader import read_page
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 
 
 class CountingReader(LineReader):

@@ -6,7 +6,7 @@ from support import shipped_reader
 
 from detect.cascade.cascade import REJECTED, UNIT
 from detect.cascade.model import GAP_STEPS, GAPS
-from detect.reading import lexicon as columns
+from detect.reading import inventory as columns
 from detect.reading.hits import (
     WEAKEST_HIT,
     Candidates,
@@ -17,30 +17,30 @@ from detect.reading.hits import (
     together,
     unclaimed,
 )
-from detect.reading.ink import weigh_ink
+from detect.reading.ink_profile import weigh_ink
 from detect.reading.merge import NOTHING, WORD_SPACE, merge
 from detect.script.characters import follow
 from detect.strips.strip import BASELINE, HEIGHT
 
 
-def plain_total(path, separators, candidates, spaces, lexicon):
-    weights, grams = lexicon.weights, lexicon.characters.table
-    rows = lexicon.table[candidates.reading]
+def plain_total(path, separators, candidates, spaces, inventory):
+    weights, grams = inventory.weights, inventory.characters.table
+    rows = inventory.table[candidates.reading]
     symbols = []
     total = -weights.broken_join * (
         rows[path[0], columns.JOINS_BEFORE] + rows[path[-1], columns.JOINS_AFTER]
     )
     for before, at, separator in zip((None, *path), path, separators, strict=False):
         total += candidates.score[at] + weights.mark * candidates.mark[at] + weights.bonus
-        total += lexicon.rarity[candidates.reading[at]] @ (weights.rare_form, weights.rare_mark)
+        total += inventory.rarity[candidates.reading[at]] @ (weights.rare_form, weights.rare_mark)
         symbols += [
-            lexicon.separators[separator],
+            inventory.separators[separator],
             *rows[at, columns.FIRST_SYMBOL : columns.SECOND_SYMBOL + 1],
         ]
         if before is None:
             continue
         right, left, gap = rows[before], rows[at], candidates.x[before] - candidates.x[at]
-        cost = lexicon.spacing.costs[
+        cost = inventory.spacing.costs[
             right[columns.SPACING], left[columns.SPACING], min(gap, GAPS - 1)
         ]
         joined = (
@@ -55,10 +55,10 @@ def plain_total(path, separators, candidates, spaces, lexicon):
         if separator == WORD_SPACE:
             total += weights.space * spaces[candidates.x[at] + 1 : candidates.x[before]].max()
             total += weights.space_bonus
-            cost *= gap < lexicon.widths[candidates.reading[[before, at]]].mean()
+            cost *= gap < inventory.widths[candidates.reading[[before, at]]].mean()
         total -= weights.gap * cost / GAP_STEPS
-    context = follow(grams, 0, lexicon.separators[WORD_SPACE])[1]
-    for symbol in filter(None, [*symbols, lexicon.separators[WORD_SPACE]]):
+    context = follow(grams, 0, inventory.separators[WORD_SPACE])[1]
+    for symbol in filter(None, [*symbols, inventory.separators[WORD_SPACE]]):
         cost, context = follow(grams, context, symbol)
         total -= weights.language * cost
     return total
@@ -72,21 +72,21 @@ def test_the_beam_nearly_always_finds_the_best_of_all_paths():
 
 
 def shortfall(seed):
-    lexicon, rng = shipped_reader().lexicon, np.random.default_rng(seed)
-    letters = [i for i, reading in enumerate(lexicon.readings) if reading.text in "البمنو"]
+    inventory, rng = shipped_reader().inventory, np.random.default_rng(seed)
+    letters = [i for i, reading in enumerate(inventory.readings) if reading.text in "البمنو"]
     xs = 80 - np.cumsum(rng.integers(3, 12, 6))
     candidates = Candidates(xs, rng.choice(letters, 6), rng.uniform(-1, 4, 6), -rng.random(6))
     spaces = rng.uniform(-8, 0, 128)
     best = max(
-        plain_total(path, (NOTHING, *separators), candidates, spaces, lexicon)
+        plain_total(path, (NOTHING, *separators), candidates, spaces, inventory)
         for size in range(1, 7)
         for path in itertools.combinations(range(6), size)
         for separators in itertools.product((NOTHING, WORD_SPACE), repeat=size - 1)
     )
-    found = merge(candidates, spaces, lexicon)
+    found = merge(candidates, spaces, inventory)
     assert (found.link_posterior <= found.glyph_posterior + 1e-9).all()
     assert (found.glyph_posterior > 0).all() and (found.glyph_posterior < 1 + 1e-9).all()
-    return best - plain_total(found.candidate, found.separator, candidates, spaces, lexicon)
+    return best - plain_total(found.candidate, found.separator, candidates, spaces, inventory)
 
 
 def test_hits_are_the_peaks_of_the_smoothed_scores():
@@ -127,10 +127,10 @@ def test_two_scans_are_joined_without_the_outshone_hits():
 
 
 def test_symbols_are_not_sought_on_sure_joined_letters():
-    lexicon = shipped_reader().lexicon
-    forms = [lexicon.forms.index(f) for f in ("seen.end", "seen.end", "seen.isolated")]
+    inventory = shipped_reader().inventory
+    forms = [inventory.forms.index(f) for f in ("seen.end", "seen.end", "seen.isolated")]
     hits = Hits(np.array([90, 60, 30]), np.array(forms), np.array([6.0, 1.0, 6.0]))
-    assert np.flatnonzero(~unclaimed(hits, lexicon, 128)[0]).tolist() == list(range(83, 98))
+    assert np.flatnonzero(~unclaimed(hits, inventory, 128)[0]).tolist() == list(range(83, 98))
 
 
 def test_ink_is_weighed_as_by_plain_sums():
@@ -149,14 +149,15 @@ def test_ink_is_weighed_as_by_plain_sums():
 
 @pytest.mark.parametrize(("odds", "text"), [(-6, "د"), (6, "ذ")])
 def test_a_form_is_unmarked_unless_a_mark_is_found(odds, text):
-    lexicon = shipped_reader().lexicon
-    hits = Hits(np.array([30]), np.array([lexicon.forms.index("dal.end")]), np.array([2.0]))
-    wanted = marks_wanted(hits, lexicon, 64)
+    inventory = shipped_reader().inventory
+    hits = Hits(np.array([30]), np.array([inventory.forms.index("dal.end")]), np.array([2.0]))
+    wanted = marks_wanted(hits, inventory, 64)
     assert np.argwhere(wanted).tolist() == [
-        [lexicon.marks.index("mark-dal-one-above"), x] for x in (29, 30, 31)
+        [inventory.marks.index("mark-dal-one-above"), x] for x in (29, 30, 31)
     ]
-    found = count_dots(hits, np.where(wanted, odds * UNIT, REJECTED).astype(np.int16), lexicon)
+    found = count_dots(hits, np.where(wanted, odds * UNIT, REJECTED).astype(np.int16), inventory)
     chances = {
-        lexicon.readings[n].text: np.exp(m) for n, m in zip(found.reading, found.mark, strict=True)
+        inventory.readings[n].text: np.exp(m)
+        for n, m in zip(found.reading, found.mark, strict=True)
     }
     assert chances[text] == pytest.approx(1 / (1 + np.exp(-6)), abs=1e-3)

@@ -11,12 +11,12 @@ from detect.script.bidi import as_scanned
 
 
 def number_of(text, position=""):
-    readings = shipped_reader().lexicon.readings
+    readings = shipped_reader().inventory.readings
     return next(i for i, r in enumerate(readings) if r.text == text and r.form.endswith(position))
 
 
 def written(printed):
-    scanned, readings = as_scanned(printed, True), shipped_reader().lexicon.readings
+    scanned, readings = as_scanned(printed, True), shipped_reader().inventory.readings
     glyphs = [readings[number_of(text)] for text in scanned.replace(" ", "")]
     before = [a for a, b in zip("." + scanned, scanned, strict=False) if b != " "]
     separators = [WORD_SPACE if text == " " else NOTHING for text in before]
@@ -39,13 +39,13 @@ def test_other_commas_stay(printed):
 
 def chosen(glyphs, blanks):
     """Of rows of x, text and score, on a line whose blank gaps begin at `blanks`."""
-    lexicon = shipped_reader().lexicon
+    inventory = shipped_reader().inventory
     xs, texts, scores = zip(*glyphs, strict=True)
     numbers = np.array([number_of(text, "isolated" * (text == "ا")) for text in texts])
     candidates = Candidates(np.array(xs), numbers, np.array(scores, float), np.zeros(len(xs)))
     ink = np.zeros((3, 129))
     ink[2] = np.searchsorted(blanks, np.arange(129))
-    path = merge(candidates, np.full(128, -9.0), lexicon, ink)
+    path = merge(candidates, np.full(128, -9.0), inventory, ink)
     return "".join(texts[i] for i in path.candidate[::-1])
 
 

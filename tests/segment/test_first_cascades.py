@@ -7,7 +7,7 @@ import cv2
 from support import NASKH, ROOT
 
 from detect.cascade.model import load_model
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from detect.script.glyphset import load_glyphset
 from haartrain.cli import main
 from haartrain.measure.text import character_errors

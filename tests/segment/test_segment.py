@@ -11,11 +11,11 @@ from detect.result import Box
 from detect.script.glyphset import load_glyphset
 from haartrain.render.fonts import load_fonts
 from haartrain.segment.drawing import boxes, draw
-from haartrain.segment.ink import baseline_top, pen_size
 from haartrain.segment.labels import label_contour
+from haartrain.segment.levelling import baseline_top, pen_size
 from haartrain.segment.marks import count_dots
 from haartrain.segment.page import METHODS, segment_line, segment_page
-from haartrain.segment.pieces import Baseline
+from haartrain.segment.result import Baseline
 from haartrain.segment.scoring import judge, render_page, score_page
 
 ARABIC = load_glyphset("ara")

@@ -9,7 +9,7 @@ import pytest
 from support import AMIRI, NASKH, example_lines, shipped_model, typeset
 
 from detect.cascade.model import load_model
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from haartrain.annotation import read_annotation
 from haartrain.boosting import adaptation
 from haartrain.cli import main

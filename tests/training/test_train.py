@@ -14,7 +14,7 @@ from support_cluster import cluster, wait_for  # noqa: F401
 from support_command import contents, wait_until_gone
 
 from detect.cascade.model import load_model
-from detect.reading.lines import LineReader
+from detect.reading.line_reader import LineReader
 from haartrain.cli import main
 
 TRAIN = ["train", "--font", str(NASKH), "--effort", "1"]

@@ -8,7 +8,7 @@ from detect.cascade.scanner import Scanner
 from detect.strips.geometry import measure_line
 from detect.strips.strip import cut_strip
 from haartrain.boosting import booster
-from haartrain.boosting.lesson import Lesson, forget_lesson
+from haartrain.boosting.round_features import RoundFeatures, forget_features
 from haartrain.boosting.trees import BINS, BLOCK, grow_tree
 from haartrain.boosting.windows import IGNORED, NEGATIVE, POSITIVE, Windows, sample_windows
 
@@ -67,14 +67,16 @@ def test_the_scanner_finds_what_boosting_learned():
     settings = booster.Settings(
         trees=12, rate=0.6, sample=400, blocks=8, damping=0.05, miss_rate=0.01
     )
-    cascade = booster.boost(Cascade(), Lesson("test", pool, [strip.pixels]), windows, settings, [0])
-    forget_lesson()
+    cascade = booster.boost(
+        Cascade(), RoundFeatures("test", pool, [strip.pixels]), windows, settings, [0]
+    )
+    forget_features()
     assert cascade.features.shape == (12, NODES) and cascade.stages
     scores = Scanner([cascade]).scan(pool.compute(strip.pixels))[0]
     assert x[scores[x] > 0].tolist() == sorted(wanted)
 
 
 def test_a_lesson_reaches_past_its_last_window():
-    lesson = Lesson("end", shipped_model().pool, [np.zeros((48, 64), np.uint8)])
-    assert lesson.bins.shape[1] >= 64 + REACH
-    forget_lesson()
+    round_features = RoundFeatures("end", shipped_model().pool, [np.zeros((48, 64), np.uint8)])
+    assert round_features.bins.shape[1] >= 64 + REACH
+    forget_features()

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from haartrain.segment.ink import baseline_top, pen_size, runs, skew_of
+from haartrain.segment.levelling import baseline_top, pen_size, runs, skew_of
 
 _TWO_LINES = 1.8  # times the median height
 _LEAST_LETTER = 0.55  # of the height of a tall body

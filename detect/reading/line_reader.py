@@ -23,8 +23,8 @@ from detect.reading.hits import (
     together,
     unclaimed,
 )
-from detect.reading.ink import weigh_ink
-from detect.reading.lexicon import JOINS_AFTER, SPACING, Lexicon
+from detect.reading.ink_profile import weigh_ink
+from detect.reading.inventory import JOINS_AFTER, SPACING, Inventory
 from detect.reading.merge import WORD_SPACE, BestPath, merge
 from detect.reading.vowels import VowelReader
 from detect.result import Line
@@ -78,14 +78,14 @@ class LineReader:
         self.model = model
         self.lang = lang
         self.vowels = vowels
-        self.lexicon = lexicon = Lexicon(model, lang)
-        self.glyphset = lexicon.glyphset
-        letters = [model.cascades[form] for form in lexicon.forms[: lexicon.letter_forms]]
-        symbols = [model.cascades[form] for form in lexicon.forms[len(letters) :]]
+        self.inventory = inventory = Inventory(model, lang)
+        self.glyphset = inventory.glyphset
+        letters = [model.cascades[form] for form in inventory.forms[: inventory.letter_forms]]
+        symbols = [model.cascades[form] for form in inventory.forms[len(letters) :]]
         space = model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))
         self.letter_scanner = Scanner([*letters, space])
         self.symbol_scanner = Scanner(symbols)
-        self.mark_scanner = Scanner([model.cascades[m] for m in lexicon.marks])
+        self.mark_scanner = Scanner([model.cascades[m] for m in inventory.marks])
         self._vowel_reader = VowelReader(model, lang) if vowels else None
 
     def __reduce__(self) -> tuple:
@@ -139,16 +139,20 @@ class LineReader:
         channels = self.model.pool.compute(pixels)
         scores = self.letter_scanner.scan(channels)
         hits = find_hits(scores[:-1])
-        symbols = self.symbol_scanner.scan(channels, unclaimed(hits, self.lexicon, scores.shape[1]))
-        hits = together(hits, find_hits(symbols), self.lexicon.letter_forms)
-        marks = self.mark_scanner.scan(channels, marks_wanted(hits, self.lexicon, scores.shape[1]))
-        candidates = count_dots(hits, marks, self.lexicon)
+        symbols = self.symbol_scanner.scan(
+            channels, unclaimed(hits, self.inventory, scores.shape[1])
+        )
+        hits = together(hits, find_hits(symbols), self.inventory.letter_forms)
+        marks = self.mark_scanner.scan(
+            channels, marks_wanted(hits, self.inventory, scores.shape[1])
+        )
+        candidates = count_dots(hits, marks, self.inventory)
         return Scan(channels, candidates, *weigh_ink(scores[-1], pixels))
 
     def attempt(self, ink: LineInk, stretch: float = 1.0) -> Attempt:
         strip = cut_strip(ink, stretch)
         scan = self.scan(strip.pixels)
-        path = merge(scan.candidates, scan.spaces, self.lexicon, scan.ink)
+        path = merge(scan.candidates, scan.spaces, self.inventory, scan.ink)
         if not len(path.candidate):
             return Attempt(strip, scan, path, np.zeros(0), None)
         cues = glyph_cues(scan.candidates, path)
@@ -157,7 +161,7 @@ class LineReader:
 
     def _fitting_stretch(self, scan: Scan, path: BestPath, stretch: float) -> float | None:
         """What would set the joined letters as far apart as the model is used to."""
-        rows = self.lexicon.table[scan.candidates.reading[path.candidate]]
+        rows = self.inventory.table[scan.candidates.reading[path.candidate]]
         joins = np.flatnonzero(rows[:-1, JOINS_AFTER])
         if len(joins) < _FEWEST_JOINS:
             return None
@@ -173,7 +177,7 @@ class LineReader:
         if not len(path.candidate):
             return None
         xs, numbers = scan.candidates.x[path.candidate], scan.candidates.reading[path.candidate]
-        readings = [self.lexicon.readings[number] for number in numbers.tolist()]
+        readings = [self.inventory.readings[number] for number in numbers.tolist()]
         vowels = []
         if self._vowel_reader:
             texts, spaced = [r.text for r in readings], (path.separator == WORD_SPACE).tolist()
@@ -181,7 +185,7 @@ class LineReader:
         return Draft(
             readings,
             path.separator.tolist(),
-            glyph_boxes(strip, xs, self.lexicon.widths[numbers], size),
+            glyph_boxes(strip, xs, self.inventory.widths[numbers], size),
             confidences,
             baseline_points(strip, xs, size),
             vowels,

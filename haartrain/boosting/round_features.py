@@ -15,7 +15,7 @@ _latest: dict[str, Array] = {}
 _building = threading.Lock()
 
 
-class Lesson:
+class RoundFeatures:
     """Only the strips travel to another machine; each process computes the channels once."""
 
     def __init__(self, name: str, pool: Pool, strips: list[Grey], threads: int = 1) -> None:
@@ -31,7 +31,7 @@ class Lesson:
         """Of shape (blocks, columns, BLOCK): one offset of 32 channels is half a cache line."""
         with _building:
             if self._name not in _latest:
-                forget_lesson()
+                forget_features()
                 _latest[self._name] = self._compute()
             return _latest[self._name]
 
@@ -47,7 +47,7 @@ class Lesson:
         return bins
 
 
-def forget_lesson() -> None:
+def forget_features() -> None:
     """Free the channels, which are most of training's memory."""
     _latest.clear()
 

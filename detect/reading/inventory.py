@@ -8,7 +8,7 @@ from detect.cascade.model import Model
 from detect.script.characters import simplify
 from detect.script.glyphset import HALF_SPACE, NO_MARK, SPACE, Reading, split_form
 
-# The columns of `Lexicon.table`.
+# The columns of `Inventory.table`.
 FORM, SPACING, MARK, TEXT, FIRST_SYMBOL, SECOND_SYMBOL, JOINS_BEFORE, JOINS_AFTER = range(8)
 WOULD_JOIN_BEFORE, WOULD_JOIN_AFTER, KIND = 8, 9, 10
 UNMARKED, UNTRAINED = -1, -2  # in the column MARK, in place of a cascade
@@ -30,7 +30,7 @@ def _kind_of_symbol(text: str) -> int:
     return LATIN if text.isascii() and text.isalpha() else SIGN
 
 
-class Lexicon:
+class Inventory:
     """`forms` defaults to those of the language that the model has cascades for."""
 
     def __init__(self, model: Model, language: str, forms: list[str] | None = None) -> None:
