@@ -11,6 +11,7 @@ from detect.result import Box
 
 FORMAT = "haartrain-annotation"
 VERSION = 1
+TEXT_SUFFIX = ".gt.txt"  # of the transcription beside an image
 SUFFIX = ".boxes.json"
 MOST_SKEW = 45
 _MOST_PIXELS = 1_000_000  # along one side

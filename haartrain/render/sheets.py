@@ -11,6 +11,7 @@ from detect.files import write_atomic
 from detect.result import Box
 from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
 from haartrain.annotation import (
+    TEXT_SUFFIX,
     AnnotatedLine,
     Annotation,
     GlyphBox,
@@ -21,7 +22,6 @@ from haartrain.render.fonts import Font
 from haartrain.render.glyph_images import png
 from haartrain.render.rotation import Rotation
 from haartrain.render.typeset import SetLine
-from haartrain.truth.pages import TEXT_SUFFIX
 
 _SPACE_EMS = 0.3
 

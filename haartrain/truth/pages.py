@@ -15,10 +15,9 @@ from detect.loading.page_file import IMAGE_SUFFIXES, load_page, page_count
 from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain import annotation
-from haartrain.annotation import GlyphBox
+from haartrain.annotation import TEXT_SUFFIX, GlyphBox
 from haartrain.truth.layout_xml import Outline, read_layout
 
-TEXT_SUFFIX = ".gt.txt"
 _PREPARED = (".bin", ".nrm", ".raw")  # Kraken, OCRopus and tesstrain write NAME.bin.png
 
 Report = Callable[[InputError], None]
