@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 
@@ -63,6 +64,7 @@ class Line:
     box: Box
     baseline: tuple[tuple[int, int], ...]  # two or more (x, y) points, from left to right
     confidence: float
+    direction: str = "rtl"  # or "ltr"
 
     @property
     def text(self) -> str:
@@ -74,26 +76,53 @@ class Line:
 
 
 @dataclass(frozen=True, slots=True)
-class Block:
-    """Lines that are read one after another: a column, a heading, the footnotes."""
+class Cell:
+    """A table's cell, which may be empty. Column 0 is the one that is read first."""
 
     lines: tuple[Line, ...]
     box: Box
+    row: int
+    column: int
+    row_span: int = 1
+    column_span: int = 1
 
     @property
     def text(self) -> str:
-        return "\n".join(line.text for line in self.lines)
+        return " ".join(line.text for line in self.lines)
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """A region of the page. A table's `lines` are those of its cells, in the cells' order."""
+
+    lines: tuple[Line, ...]
+    box: Box
+    # Or "heading", "list-item", "table", "footnote", "running-head" or "picture".
+    kind: str = "paragraph"
+    cells: tuple[Cell, ...] = ()  # row by row; each place of the grid lies in exactly one
+    direction: str = "rtl"  # or "ltr"; a table's column 0 is on the side where this starts
+
+    @property
+    def text(self) -> str:
+        """A table gives a line for each row that has text, with tabs between its cells."""
+        if not self.cells:
+            return "\n".join(line.text for line in self.lines)
+        rows = ("\t".join(c.text for c in row) for _, row in groupby(self.cells, lambda c: c.row))
+        return "\n".join(row for row in rows if row.strip())
 
 
 @dataclass(frozen=True, slots=True)
 class Page:
-    blocks: tuple[Block, ...]
+    blocks: tuple[Block, ...]  # in reading order, each with at least one line
     width: int
     height: int
     language: str
     number: int = 1  # counted from 1 in its file
     dpi: float | None = None
     rotation: int = 0  # degrees anticlockwise that the loaded image was turned to stand upright
+    pictures: tuple[Block, ...] = ()  # of the kind "picture", without lines
+    unread: tuple[Box, ...] = ()  # ink that looks like text but gave none
+    likelier_language: str | None = None  # if the page is plainly in another that the model has
 
     @property
     def text(self) -> str:

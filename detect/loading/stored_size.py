@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from detect.loading.page_file import PageImage
-from detect.result import Block, Box, Line, Page, Word
+from detect.result import Block, Box, Cell, Line, Page, Word
 
 
 def in_stored_pixels(page: Page, image: PageImage) -> Page:
@@ -25,7 +25,20 @@ def in_stored_pixels(page: Page, image: PageImage) -> Page:
 
     def line(old: Line) -> Line:
         baseline = tuple(point(x, y) for x, y in old.baseline)
-        return Line(tuple(map(word, old.words)), box(old.box), baseline, old.confidence)
+        return replace(old, words=tuple(map(word, old.words)), box=box(old.box), baseline=baseline)
 
-    blocks = tuple(Block(tuple(map(line, old.lines)), box(old.box)) for old in page.blocks)
-    return replace(page, blocks=blocks, width=width, height=height)
+    def cell(old: Cell) -> Cell:
+        return replace(old, lines=tuple(map(line, old.lines)), box=box(old.box))
+
+    def block(old: Block) -> Block:
+        lines, cells = tuple(map(line, old.lines)), tuple(map(cell, old.cells))
+        return replace(old, lines=lines, box=box(old.box), cells=cells)
+
+    return replace(
+        page,
+        blocks=tuple(map(block, page.blocks)),
+        width=width,
+        height=height,
+        pictures=tuple(map(block, page.pictures)),
+        unread=tuple(map(box, page.unread)),
+    )

@@ -2,6 +2,8 @@
 
 import itertools
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -36,11 +38,27 @@ class Draft(NamedTuple):
         return [reading.text for reading in self.readings]
 
     @property
+    def right_to_left(self) -> bool | None:
+        """By the script of most of its letters. None if it has no letter, as with a number."""
+        kinds = Counter(unicodedata.bidirectional(text[0]) for text in self.texts if text.isalpha())
+        return 2 * (kinds["AL"] + kinds["R"]) >= kinds["L"] if kinds else None
+
+    @property
     def height(self) -> int:
         return int((self.boxes[:, 1] + self.boxes[:, 3]).max() - self.boxes[:, 1].min())
 
 
-def assemble(draft: Draft, glyphset: GlyphSet, calibration: dict[str, list[float]]) -> Line:
+def assemble(
+    draft: Draft,
+    glyphset: GlyphSet,
+    calibration: dict[str, list[float]],
+    right_to_left: bool | None = None,
+) -> Line:
+    """Without `right_to_left`, the line's letters give its direction, or else the language does."""
+    if right_to_left is None:
+        right_to_left = draft.right_to_left
+    if right_to_left is None:
+        right_to_left = glyphset.right_to_left
     readings, separators, _, confidences, _, vowels = draft
     boxes = list(map(Box._make, draft.boxes.tolist()))
     texts = _settle_digits(draft.texts, separators, glyphset)
@@ -56,7 +74,7 @@ def assemble(draft: Draft, glyphset: GlyphSet, calibration: dict[str, list[float
     glyphs: list[Glyph] = []
     starts = [0]
     chances = confidences.tolist()
-    for place, character in logical_order("".join(scanned), glyphset.right_to_left):
+    for place, character in logical_order("".join(scanned), right_to_left):
         index = owners[place]
         if index < 0:
             starts.append(len(glyphs))
@@ -78,7 +96,8 @@ def assemble(draft: Draft, glyphset: GlyphSet, calibration: dict[str, list[float
         )
     )
     baseline = tuple((x, y) for x, y in draft.baseline.tolist())
-    return Line(words, enclosing(word.box for word in words), baseline, float(confidences.mean()))
+    box, direction = enclosing(word.box for word in words), "rtl" if right_to_left else "ltr"
+    return Line(words, box, baseline, float(confidences.mean()), direction)
 
 
 def _forms_as_spelled(

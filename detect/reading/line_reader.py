@@ -95,8 +95,8 @@ class LineReader:
         """Boxes are in each image's pixels. `one_page` lets the lines share their scale."""
         return [draft and self.write(draft) for draft in self.draft(images, one_page)]
 
-    def write(self, draft: Draft) -> Line:
-        return assemble(draft, self.glyphset, self.model.calibration)
+    def write(self, draft: Draft, right_to_left: bool | None = None) -> Line:
+        return assemble(draft, self.glyphset, self.model.calibration, right_to_left)
 
     def draft(self, images: Sequence[Grey], one_page: bool = False) -> list[Draft | None]:
         inks = [measure_line(image) for image in images]
