@@ -41,7 +41,7 @@ class Recogniser:
 
 def load_recogniser(
     model: Path | None,
-    lang: str,
+    lang: str | None,
     line: bool,
     vowels: bool,
     scale_factor: float | None = None,
@@ -53,10 +53,13 @@ def load_recogniser(
         if is_opencv_folder(model):
             if vowels:
                 raise UsageError(f"{model}: OpenCV cascades read no vowel marks")
-            return Recogniser(OpenCVReader(model, lang, scale_factor, min_neighbours), True, line)
+            return Recogniser(
+                OpenCVReader(model, lang or "ara", scale_factor, min_neighbours), True, line
+            )
     loaded = load_model(model)
     if scale_factor is not None or min_neighbours is not None:
         raise UsageError("--scale-factor and --min-neighbours need a --model of OpenCV cascades")
+    lang = lang or loaded.default_language
     right_to_left = loaded.glyphset(lang).right_to_left
     return Recogniser(LineReader(loaded, lang, vowels), right_to_left, line)
 

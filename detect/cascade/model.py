@@ -115,6 +115,11 @@ class Model:
     weights: Weights = Weights()
     calibration: dict[str, list[float]] = field(default_factory=dict)
 
+    @property
+    def default_language(self) -> str:
+        """Arabic, unless the model has just one language."""
+        return next(iter(self.languages)) if len(self.languages) == 1 else "ara"
+
     def glyphset(self, language: str) -> GlyphSet:
         if language not in self.languages:
             raise UsageError(

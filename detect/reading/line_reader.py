@@ -98,9 +98,20 @@ class LineReader:
     def write(self, draft: Draft, right_to_left: bool | None = None) -> Line:
         return assemble(draft, self.glyphset, self.model.calibration, right_to_left)
 
-    def draft(self, images: Sequence[Grey], one_page: bool = False) -> list[Draft | None]:
+    def suited_to(self, images: Sequence[Grey]) -> "tuple[LineReader, str | None]":
+        """The reader for a page of these lines, and a language that would suit it far better."""
+        return self, None
+
+    def unit_of(self, images: Sequence[Grey]) -> float | None:
+        """The size of these lines' type, for `draft`. None if they are too few or short to tell."""
+        return page_unit([ink for ink in map(measure_line, images) if ink])
+
+    def draft(
+        self, images: Sequence[Grey], one_page: bool = False, unit: float | None = None
+    ) -> list[Draft | None]:
+        """`unit` is the likely size of the type, for lines too short to show their own."""
         inks = [measure_line(image) for image in images]
-        usual = page_unit([ink for ink in inks if ink]) if one_page else None
+        usual = unit or (page_unit([ink for ink in inks if ink]) if one_page else None)
         lines: list[Draft | None] = []
         stretches: list[float] = []
         for ink, image in zip(inks, images, strict=True):

@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
@@ -48,8 +48,12 @@ def train(
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> dict[str, float]:
-    """Write the model, and return its character error in per cent on each held-out set."""
+    """Write the model, and return its character error in per cent on each held-out set.
+
+    `progress` is told the share of the work that is done.
+    """
     glyphset = next(iter(training_set.languages.values())).glyphset
     targets = Targets.of([language.glyphset for language in training_set.languages.values()])
     lines, held_out = hold_out(training_set.lines, share=0.1, most=plan.held_out // 4)
@@ -79,15 +83,24 @@ def train(
                 f"Resuming in round {first + 1}, with {kept} of its cascades done", file=sys.stderr
             )
         work = [_work(step) for step in plan.rounds]
-        with closing(Progress(sum(work), sum(work[:first]))) as progress:
+        done = sum(work[:first])
+
+        def advance(whole: float, share: float) -> None:
+            nonlocal done
+            done += whole * share
+            bar.advance(whole * share)
+            if progress:
+                progress(min(done / sum(work), 1.0))
+
+        with closing(Progress(sum(work), done)) as bar:
             for number, step in list(enumerate(plan.rounds))[first:]:
-                progress.begin(f"Round {number + 1} of {len(work)}")
+                bar.begin(f"Round {number + 1} of {len(work)}")
                 if lines and number > first and number in plan.realign_before:
                     lines = align_lines(lines, model, glyphset)
                     sources = _sources(training_set, lines)
                 control = RoundControl(
                     None if scheduler else job_count(jobs),
-                    partial(_advance, progress, work[number]),
+                    partial(advance, work[number]),
                     checkpoints.finished(number),
                     partial(checkpoints.keep_cascade, number),
                 )
@@ -116,10 +129,6 @@ def _start_worker() -> None:
 def _work(step: Round) -> float:
     """In about the time that making one line takes."""
     return step.lines + step.trees * step.sample * step.blocks / 600
-
-
-def _advance(progress: Progress, work: float, share: float) -> None:
-    progress.advance(work * share)
 
 
 def _sources(training_set: TrainingSet, lines: list[PrintedLine]) -> list[tuple[Source, float]]:

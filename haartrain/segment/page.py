@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from detect.arrays import Array, Grey
-from haartrain.segment import lines, words
+from haartrain.segment import projection, words
 from haartrain.segment.contour import cut_at_valleys
 from haartrain.segment.labels import cut_at_labels
 from haartrain.segment.letters import mend
@@ -15,14 +15,14 @@ from haartrain.segment.result import Baseline, Blob, CutLine
 
 
 class Method(NamedTuple):
-    baselines: Callable[[lines.Components], list[int]]
+    baselines: Callable[[projection.Components], list[int]]
     space: Callable[[Array, float], float]
     cut: Callable[[Blob, Baseline], list[Blob]]
 
 
 METHODS = {
-    "contour": Method(lines.baselines_by_peaks, words.space_by_pen, cut_at_valleys),
-    "labels": Method(lines.baselines_by_bands, words.space_by_median, cut_at_labels),
+    "contour": Method(projection.baselines_by_peaks, words.space_by_pen, cut_at_valleys),
+    "labels": Method(projection.baselines_by_bands, words.space_by_median, cut_at_labels),
 }
 
 
@@ -31,7 +31,7 @@ def segment_page(pixels: Grey, method: str) -> list[CutLine]:
     threshold = ink_threshold(pixels)
     if not threshold:
         return []
-    images = lines.line_images(pixels, threshold, METHODS[method].baselines)
+    images = projection.line_images(pixels, threshold, METHODS[method].baselines)
     cut = (_cut_line(*image, pixels, threshold, METHODS[method]) for image in images)
     return [line for line in cut if line]
 
