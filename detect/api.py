@@ -83,12 +83,12 @@ def _in_memory(source: object) -> "PageImage":
     import numpy as np
     from PIL.Image import Image
 
-    from detect.loading.grey import grey_of_array
+    from detect.loading.grey import pixels_of_array
     from detect.loading.images import decode_opened
-    from detect.loading.page_file import PageImage, with_square_pixels
+    from detect.loading.page_file import page_image
 
     if isinstance(source, np.ndarray):
-        return PageImage(grey_of_array(source, "the array"))
+        return page_image(pixels_of_array(source, "the array"), None, 1, "the array")
     if isinstance(source, Image):
-        return with_square_pixels(*decode_opened(source, "the image"), 1, "the image")
+        return page_image(*decode_opened(source, "the image"), 1, "the image")
     raise TypeError(f"read() takes a path, bytes, an array or a Pillow image, not {type(source)}")

@@ -3,6 +3,7 @@
 from detect.errors import InputError
 
 MAX_PIXELS = 250_000_000  # an A2 sheet at 600 dpi has 139 million
+MAX_COLOUR_PIXELS = 52_000_000  # a larger page is loaded in grey, in a fifth of the memory
 MAX_SIDE = 65_535
 MAX_PAGES = 10_000
 

@@ -1,15 +1,16 @@
-"""Any Pillow image or array as upright 8-bit grey, with what is transparent filled in."""
+"""Any Pillow image or array as upright 8-bit grey or RGB, with what is transparent filled in."""
 
 import numpy as np
 from PIL import Image
 
 from detect.arrays import Array, Grey
 from detect.errors import InputError
-from detect.limits import check_pixels
+from detect.limits import MAX_COLOUR_PIXELS, check_pixels
 
 _ORIENTATION = 0x0112
 _PHOTOMETRIC, _WHITE_IS_ZERO = 262, 0
-_LIGHT_INK = 170
+_LIGHT_INK = 150
+_GREY_MODES = ("1", "L", "LA", "La")
 
 
 def orientation(image: Image.Image) -> int:
@@ -21,7 +22,7 @@ def orientation(image: Image.Image) -> int:
     return value if isinstance(value, int) and 1 <= value <= 8 else 1
 
 
-def upright(pixels: Grey, exif_orientation: int) -> Grey:
+def upright(pixels: Array, exif_orientation: int) -> Array:
     if exif_orientation == 1:
         return pixels
     import cv2
@@ -32,7 +33,8 @@ def upright(pixels: Grey, exif_orientation: int) -> Grey:
     return pixels if flip is None else cv2.flip(pixels, flip)
 
 
-def grey_of_image(image: Image.Image) -> Grey:
+def pixels_of_image(image: Image.Image) -> Array:
+    """Grey, or RGB if the image is of a kind that can hold colour."""
     if image.mode.startswith(("I", "F")):
         pixels = _eight_bits(np.asarray(image))
         # Pillow honours this tag only up to 8 bits.
@@ -40,13 +42,20 @@ def grey_of_image(image: Image.Image) -> Grey:
         return 255 - pixels if inverted and image.mode != "F" else pixels
     if image.mode == "LAB":
         return np.array(image.getchannel("L"))
+    grey = image.mode in _GREY_MODES or image.width * image.height > MAX_COLOUR_PIXELS
+    mode = "L" if grey or _has_grey_palette(image) else "RGB"
     if image.has_transparency_data:
         image = image if image.mode in ("LA", "RGBA") else image.convert("RGBA")
-        return _flatten(np.array(image.convert("L")), np.asarray(image.getchannel("A")))
-    return np.array(image if image.mode == "L" else image.convert("L"))
+        return _flatten(np.array(image.convert(mode)), np.asarray(image.getchannel("A")))
+    return np.array(image if image.mode == mode else image.convert(mode))
 
 
-def grey_of_array(array: Array, name: str) -> Grey:
+def _has_grey_palette(image: Image.Image) -> bool:
+    palette = image.getpalette() if image.mode == "P" else None
+    return palette is not None and palette[0::3] == palette[1::3] == palette[2::3]
+
+
+def pixels_of_array(array: Array, name: str) -> Array:
     """Rows by columns, with one to four channels: grey or RGB, and then alpha."""
     channels = array.shape[2] if array.ndim == 3 else 1
     if array.ndim not in (2, 3) or not 1 <= channels <= 4 or array.dtype.kind not in "buif":
@@ -58,7 +67,7 @@ def grey_of_array(array: Array, name: str) -> Grey:
     pixels = _eight_bits(array)
     if channels == 1:
         return np.ascontiguousarray(pixels.reshape(array.shape[:2]))
-    return grey_of_image(Image.fromarray(pixels))
+    return pixels_of_image(Image.fromarray(pixels))
 
 
 def _eight_bits(values: Array) -> Array:
@@ -76,15 +85,31 @@ def _eight_bits(values: Array) -> Array:
     return pixels
 
 
-def _flatten(grey: Grey, alpha: Array) -> Grey:
-    """Lay the picture on white, or on black where it is nothing but light lettering."""
+def _flatten(pixels: Array, alpha: Array) -> Array:
+    """Lay the picture on white, or on black where it is light lettering."""
     if alpha.min() == 255:
-        return grey
+        return pixels
     import cv2
 
-    shown = alpha > alpha.max() // 2
-    dark = np.count_nonzero(shown & (grey < _LIGHT_INK))
-    count = np.count_nonzero(shown)
-    if count < shown.size / 2 and dark < 0.01 * count:
-        return cv2.multiply(grey, alpha, scale=1 / 255)
-    return 255 - cv2.multiply(255 - grey, alpha, scale=1 / 255)
+    grey = pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
+    cover = alpha if pixels.ndim == 2 else cv2.merge([alpha] * 3)
+    if _is_light_lettering(grey, alpha > alpha.max() // 2):
+        return cv2.multiply(pixels, cover, scale=1 / 255)
+    return 255 - cv2.multiply(255 - pixels, cover, scale=1 / 255)
+
+
+def _is_light_lettering(grey: Grey, shown: Array) -> bool:
+    """Light letters may have a dark outline or shadow, but hardly a piece is dark all through."""
+    import cv2
+
+    light = shown & (grey >= _LIGHT_INK)
+    shown_area, light_area = np.count_nonzero(shown), np.count_nonzero(light)
+    if light_area > 0.99 * shown_area:
+        return bool(shown_area < shown.size / 2)
+    if light_area <= 0.1 * shown_area or shown_area > 0.8 * shown.size:
+        return False
+    rim = shown & (cv2.erode(shown.view(np.uint8), np.ones((3, 3), np.uint8)) == 0)
+    if np.count_nonzero(rim & light) > 0.7 * np.count_nonzero(rim):
+        return False  # dark letters with a light outline, or a sheet of paper
+    count, labels = cv2.connectedComponents(shown.view(np.uint8))
+    return bool(np.count_nonzero(np.bincount(labels[light])) > 0.8 * (count - 1))

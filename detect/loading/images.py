@@ -9,10 +9,10 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from detect.arrays import Grey
+from detect.arrays import Array
 from detect.errors import HaartrainError, InputError
-from detect.limits import MAX_PIXELS, check_pixels
-from detect.loading.grey import grey_of_image, orientation, upright
+from detect.limits import MAX_COLOUR_PIXELS, MAX_PIXELS, check_pixels
+from detect.loading.grey import orientation, pixels_of_image, upright
 from detect.loading.libtiff import fax_damage_raised
 from detect.loading.sources import Resolution
 from detect.loading.tiff import TiffPages
@@ -45,7 +45,7 @@ class ImageFile:
         self._tiff = TiffPages(file, name) if kind == "TIFF" else None
         self.count = len(self._tiff.offsets) if self._tiff else 1
 
-    def decode(self, number: int, name: str) -> tuple[Grey, Resolution | None]:
+    def decode(self, number: int, name: str) -> tuple[Array, Resolution | None]:
         with self.opened(number, name) as image:
             return _decode_upright(image, _decode_in_place)
 
@@ -71,11 +71,11 @@ class ImageFile:
             yield image
 
 
-def decode_opened(image: Image.Image, name: str) -> tuple[Grey, Resolution | None]:
+def decode_opened(image: Image.Image, name: str) -> tuple[Array, Resolution | None]:
     """For a caller's own image, which must stay as it is."""
     check_pixels(name, *image.size)
     with _damage_reported(name, image.format or "image"):
-        return _decode_upright(image, grey_of_image)
+        return _decode_upright(image, pixels_of_image)
 
 
 @contextlib.contextmanager
@@ -91,12 +91,12 @@ def _damage_reported(name: str, kind: str) -> Iterator[None]:
 
 
 def _decode_upright(
-    image: Image.Image, decode: Callable[[Image.Image], Grey]
-) -> tuple[Grey, Resolution | None]:
+    image: Image.Image, decode: Callable[[Image.Image], Array]
+) -> tuple[Array, Resolution | None]:
     dpi = _resolution(image)
     if image.format == "TIFF":  # Pillow turns a TIFF itself, as it loads
         turn = orientation(image)
-        pixels = decode(image) if turn == 1 else grey_of_image(image)
+        pixels = decode(image) if turn == 1 else pixels_of_image(image)
     else:
         stored = decode(image)
         turn = orientation(image)  # a PNG may keep it after the pixels
@@ -114,14 +114,16 @@ def _resolution(image: Image.Image) -> Resolution | None:
     return None
 
 
-def _decode_in_place(image: Image.Image) -> Grey:
-    """Grey and bilevel pages are decoded straight into the array, which saves three copies."""
-    image.draft("L", None)  # a JPEG then skips its colour planes
-    if image.mode not in ("1", "L") or image.format not in ("TIFF", "JPEG", "PNG"):
-        return grey_of_image(image)
+def _decode_in_place(image: Image.Image) -> Array:
+    """The common kinds of page are decoded straight into the array, which saves three copies."""
+    if image.width * image.height > MAX_COLOUR_PIXELS:
+        image.draft("L", None)  # a JPEG then skips its colour planes
+    if image.mode not in ("1", "L", "RGB") or image.format not in ("TIFF", "JPEG", "PNG"):
+        return pixels_of_image(image)
     if image.has_transparency_data:
-        return grey_of_image(image)
-    pixels = np.zeros((image.height, image.width), np.uint8)
-    image.im = Image.frombuffer("L", image.size, pixels, "raw", "L", 0, 1).im
+        return pixels_of_image(image)
+    mode, channels = ("RGBX", (4,)) if image.mode == "RGB" else ("L", ())  # as Pillow keeps them
+    pixels = np.zeros((image.height, image.width, *channels), np.uint8)
+    image.im = Image.frombuffer(mode, image.size, pixels, "raw", mode, 0, 1).im
     image.load()
     return pixels

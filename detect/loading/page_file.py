@@ -1,13 +1,13 @@
-"""Pages of image and PDF files as grey pixels."""
+"""Pages of image and PDF files as pixels."""
 
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from detect.arrays import Grey
+from detect.arrays import Array, Grey
 from detect.errors import InputError
-from detect.limits import check_pages, check_pixels
+from detect.limits import MAX_COLOUR_PIXELS, check_pages, check_pixels
 from detect.loading.sources import (
     IMAGE_SUFFIXES,
     NamedBytes,
@@ -33,6 +33,8 @@ __all__ = [
 ]
 
 _MOST_STRETCH = 4.5  # a fax has 2.08; much more is a wrong tag
+_LEAST_CHROMA = 24  # between a pixel's channels; less is a scanner's or a JPEG's noise
+_CHROMA_SAMPLES = 150_000
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class PageImage:
     dpi: float | None = None
     number: int = 1
     stored_size: tuple[int, int] | None = None  # width and height, if stretched to be square
+    colour: Array | None = None  # the same page in RGB; None if it has no colour to speak of
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class PageFile:
         if not 1 <= number <= self.count:
             raise InputError(f"{self.name}: has no page {number}; its last is {self.count}")
         name = self.page_name(number)
-        return with_square_pixels(*self.decoder.decode(number, name), number, name)
+        return page_image(*self.decoder.decode(number, name), number, name)
 
     def page_name(self, number: int) -> str:
         return f"{self.name}, page {number}" if self.count > 1 else self.name
@@ -95,14 +98,34 @@ def load_page(source: Source, number: int = 1) -> PageImage:
         return pages.load(number)
 
 
-def with_square_pixels(pixels: Grey, dpi: Resolution | None, number: int, name: str) -> PageImage:
-    if dpi is None or max(dpi) > _MOST_STRETCH * min(dpi):
-        return PageImage(pixels, None, number)
-    if max(dpi) < 1.02 * min(dpi):
-        return PageImage(pixels, dpi[0], number)
+def page_image(decoded: Array, dpi: Resolution | None, number: int, name: str) -> PageImage:
+    """From a decoder's pixels: grey, RGB, or RGB with a fourth byte that means nothing."""
+    stored_size, finest = None, None
+    if dpi is not None and max(dpi) <= _MOST_STRETCH * min(dpi):
+        finest = dpi[0]
+        if max(dpi) >= 1.02 * min(dpi):
+            import cv2
+
+            height, width = decoded.shape[:2]
+            finest, stored_size = max(dpi), (width, height)
+            size = round(width * finest / dpi[0]), round(height * finest / dpi[1])
+            check_pixels(name, *size)
+            decoded = cv2.resize(decoded, size)
+    grey, colour = _grey_and_colour(decoded)
+    return PageImage(grey, finest, number, stored_size, colour)
+
+
+def _grey_and_colour(decoded: Array) -> tuple[Grey, Array | None]:
+    if decoded.ndim == 2:
+        return decoded, None
     import cv2
 
-    height, width = pixels.shape
-    size = round(width * max(dpi) / dpi[0]), round(height * max(dpi) / dpi[1])
-    check_pixels(name, *size)
-    return PageImage(cv2.resize(pixels, size), max(dpi), number, (width, height))
+    padded = decoded.shape[2] == 4
+    grey = cv2.cvtColor(decoded, cv2.COLOR_RGBA2GRAY if padded else cv2.COLOR_RGB2GRAY)
+    scale = min((_CHROMA_SAMPLES / grey.size) ** 0.5, 1)
+    size = [max(round(side * scale), 1) for side in grey.shape[::-1]]
+    red, green, blue, *_ = cv2.split(cv2.resize(decoded, size, interpolation=cv2.INTER_NEAREST))
+    chroma = cv2.max(cv2.absdiff(red, green), cv2.absdiff(blue, green))
+    if grey.size > MAX_COLOUR_PIXELS or chroma.max() < _LEAST_CHROMA:
+        return grey, None
+    return grey, cv2.cvtColor(decoded, cv2.COLOR_RGBA2RGB) if padded else decoded

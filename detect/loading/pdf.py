@@ -9,9 +9,9 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from detect.arrays import Grey
+from detect.arrays import Array
 from detect.errors import InputError
-from detect.limits import check_pixels
+from detect.limits import MAX_COLOUR_PIXELS, check_pixels
 
 _DEFAULT_DPI = 300.0
 _LEAST_SCAN_DPI = 195.0  # a coarser picture may be a mere background to sharper text
@@ -30,7 +30,7 @@ class PdfFile:
             self._document = self._open()
             self.count = len(self._document)
 
-    def decode(self, number: int, name: str) -> tuple[Grey, tuple[float, float]]:
+    def decode(self, number: int, name: str) -> tuple[Array, tuple[float, float]]:
         with _LOCK:
             self._decoded += 1
             if self._decoded % _PAGES_PER_OPENING == 0:
@@ -69,15 +69,18 @@ class PdfFile:
         return b"%%EOF" not in self._file.read()
 
 
-def _render(page: pdfium.PdfPage, name: str) -> tuple[Grey, tuple[float, float]]:
+def _render(page: pdfium.PdfPage, name: str) -> tuple[Array, tuple[float, float]]:
     points = page.get_size()
     inches = [side / 72 for side in points]
     dpi = _choose_dpi(page, inches[0] * inches[1], name)
     width, height = (max(round(side * dpi), 1) for side in inches)
     check_pixels(name, width, height)
-    pixels = np.full((height, width), 255, np.uint8)
-    bitmap = raw.FPDFBitmap_CreateEx(width, height, raw.FPDFBitmap_Gray, pixels.ctypes.data, width)
+    grey = width * height > MAX_COLOUR_PIXELS
+    pixels = np.full((height, width) if grey else (height, width, 3), 255, np.uint8)
+    layout = raw.FPDFBitmap_Gray if grey else raw.FPDFBitmap_BGR
+    bitmap = raw.FPDFBitmap_CreateEx(width, height, layout, pixels.ctypes.data, pixels.strides[0])
     flags = raw.FPDF_ANNOT | raw.FPDF_RENDER_LIMITEDIMAGECACHE
+    flags |= 0 if grey else raw.FPDF_REVERSE_BYTE_ORDER
     # PDFium rounds a picture's edges outwards. A hair inside, a scan keeps its own pixels.
     across, down = (width - 2 * _HAIR) / points[0], (height - 2 * _HAIR) / points[1]
     matrix = raw.FS_MATRIX(across, 0, 0, down, _HAIR, _HAIR)

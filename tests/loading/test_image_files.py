@@ -7,8 +7,8 @@ from PIL import Image, ImageOps, TiffImagePlugin
 from support_output import encoded
 
 from detect.errors import InputError
-from detect.loading.grey import grey_of_array
-from detect.loading.page_file import NamedBytes, load_page, page_count
+from detect.loading.grey import pixels_of_array
+from detect.loading.page_file import NamedBytes, load_page, page_count, page_image
 
 PIXELS = np.full((48, 80), 255, np.uint8)
 PIXELS[8:16, 8:64] = PIXELS[8:40, 56:64] = 0
@@ -18,6 +18,10 @@ INK = ImageOps.invert(GREY)
 
 def load(data, number=1):
     return load_page(NamedBytes("scan", data), number)
+
+
+def grey_of_array(array, name):
+    return page_image(pixels_of_array(array, name), None, 1, name).pixels
 
 
 def exif(orientation):
