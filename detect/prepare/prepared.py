@@ -6,6 +6,8 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.loading.page_file import PageImage
+from detect.prepare.grounds import flatten_grounds
+from detect.prepare.thumbnails import sampled, step_for
 from detect.result import Box
 
 
@@ -27,4 +29,10 @@ class Prepared:
 
 
 def prepare(image: PageImage) -> Prepared:
-    return Prepared(image.pixels)
+    grey, colour = np.ascontiguousarray(image.pixels), image.colour
+    if min(grey.shape) < 16:
+        return Prepared(grey)
+    step = step_for(grey.shape, 1_000_000)
+    small = sampled(grey if colour is None else colour, step)
+    flat = flatten_grounds(grey, colour, small, step)
+    return Prepared(flat.pixels, flat.fills)
