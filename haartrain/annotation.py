@@ -1,7 +1,7 @@
 """Annotation files: the lines of one page, with their text and, where known, their glyph boxes."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,10 @@ TEXT_SUFFIX = ".gt.txt"  # of the transcription beside an image
 SUFFIX = ".boxes.json"
 MOST_SKEW = 45
 _MOST_PIXELS = 1_000_000  # along one side
+TEXT_KINDS = ("paragraph", "heading", "list-item", "footnote", "running-head")
+TABLE, PICTURE, UNREAD = "table", "picture", "unread"
+_DIRECTIONS = ("rtl", "ltr")
+_MOST_PLACES = 1_000_000  # in a table's grid
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,11 +58,41 @@ class AnnotatedLine:
     words: tuple[WordBox, ...] = ()
     confidence: float | None = None
     reader: str = ""  # the model whose reading this is, until a person changes it
+    baseline: tuple[tuple[int, int], ...] = ()  # as it was read, from left to right
+    direction: str = ""  # as it was read: "rtl" or "ltr"
 
     @property
     def is_as_found(self) -> bool:
         """Read by a model, and without checked glyph boxes, which need the page's own pixels."""
         return bool(self.words) and not self.glyphs
+
+
+@dataclass(frozen=True, slots=True)
+class CellBox:
+    """A table's cell. Column 0 is the one that is read first."""
+
+    box: Box
+    row: int
+    column: int
+    row_span: int = 1
+    column_span: int = 1
+    lines: tuple[str, ...] = ()  # ids
+
+
+@dataclass(frozen=True, slots=True)
+class Region:
+    """A part of the page. It keeps the ids of dropped lines, so that undo finds their place."""
+
+    id: str
+    kind: str  # one of TEXT_KINDS, TABLE, PICTURE or UNREAD
+    box: Box
+    lines: tuple[str, ...] = ()  # ids; a table has them in its cells
+    cells: tuple[CellBox, ...] = ()  # row by row
+    direction: str = "rtl"
+
+    @property
+    def line_ids(self) -> tuple[str, ...]:
+        return self.lines + tuple(name for cell in self.cells for name in cell.lines)
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +104,16 @@ class Annotation:
     lines: tuple[AnnotatedLine, ...]
     page: int = 1
     rotation: int = 0  # degrees anticlockwise
+    regions: tuple[Region, ...] | None = None  # in reading order; None if the file has no layout
+    reader: str = ""  # the model whose reading the whole page is, until a person changes any of it
+
+
+def boxes_of(line: AnnotatedLine) -> tuple[GlyphBox, ...]:
+    return line.glyphs or line.proposed
+
+
+def shown_text(line: AnnotatedLine) -> str:
+    return line.text if line.draft is None else line.draft
 
 
 def annotation_path(image: Path, page: int = 1) -> Path:
@@ -78,7 +122,7 @@ def annotation_path(image: Path, page: int = 1) -> Path:
 
 
 def write_annotation(path: Path, annotation: Annotation) -> None:
-    content = {
+    content: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "image": annotation.image,
@@ -87,6 +131,10 @@ def write_annotation(path: Path, annotation: Annotation) -> None:
         "language": annotation.language,
         "lines": [line_to_json(line) for line in annotation.lines],
     }
+    if annotation.regions is not None:
+        content["regions"] = list(map(asdict, annotation.regions))
+    if annotation.reader:
+        content["reader"] = annotation.reader
     write_atomic(path, json.dumps(content, ensure_ascii=False) + "\n")
 
 
@@ -106,6 +154,8 @@ def read_annotation(path: Path) -> Annotation:
             lines=tuple(map(line_from_json, content["lines"])),
             page=_typed(content.get("page", 1), int),
             rotation=_typed(content.get("rotation", 0), int),
+            regions=tuple(map(_region, content["regions"])) if "regions" in content else None,
+            reader=_text(content.get("reader", "")),
         )
     except KeyError as error:
         raise InputError(f"{path}: the annotation lacks {error}") from None
@@ -122,6 +172,8 @@ def line_to_json(line: AnnotatedLine) -> dict[str, Any]:
         "rejected": line.rejected,
         "words": [{"text": w.text, "box": w.box, "confidence": w.confidence} for w in line.words],
         "reader": line.reader,
+        "baseline": line.baseline,
+        "direction": line.direction,
     }
     nullable = {"draft": line.draft, "confidence": line.confidence}
     return {
@@ -158,7 +210,47 @@ def line_from_json(content: dict[str, Any]) -> AnnotatedLine:
         ),
         confidence=_confidence(content),
         reader=_text(content.get("reader", "")),
+        baseline=tuple(map(_point, content.get("baseline", ()))),
+        direction=_one_of(content.get("direction", ""), ("", *_DIRECTIONS)),
     )
+
+
+def _region(content: dict[str, Any]) -> Region:
+    region = Region(
+        id=_text(content["id"]),
+        kind=_one_of(content["kind"], (*TEXT_KINDS, TABLE, PICTURE, UNREAD)),
+        box=_box(content["box"]),
+        lines=tuple(map(_text, content.get("lines", ()))),
+        cells=tuple(map(_cell, content.get("cells", ()))),
+        direction=_one_of(content.get("direction", "rtl"), _DIRECTIONS),
+    )
+    if bool(region.cells) != (region.kind == TABLE) or (region.cells and region.lines):
+        raise ValueError(f"region {region.id}: a table has its lines in cells, and no other has")
+    rows = max((cell.row + cell.row_span for cell in region.cells), default=0)
+    columns = max((cell.column + cell.column_span for cell in region.cells), default=0)
+    if rows * columns > _MOST_PLACES:
+        raise ValueError(f"region {region.id}: no table has {rows} by {columns} cells")
+    return region
+
+
+def _cell(content: dict[str, Any]) -> CellBox:
+    row, column = (_typed(content[name], int) for name in ("row", "column"))
+    down, across = (_typed(content.get(name, 1), int) for name in ("row_span", "column_span"))
+    if min(row, column, down - 1, across - 1) < 0:
+        raise ValueError(f"no cell spans {down} by {across} at row {row}, column {column}")
+    lines = tuple(map(_text, content.get("lines", ())))
+    return CellBox(_box(content["box"]), row, column, down, across, lines)
+
+
+def _point(numbers: list[int]) -> tuple[int, int]:
+    x, y = (int(_number(number, -_MOST_PIXELS, _MOST_PIXELS)) for number in numbers)
+    return x, y
+
+
+def _one_of(value: Any, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise ValueError(f"{value!r} is none of {', '.join(filter(None, choices))}")
+    return value
 
 
 def _glyph(content: dict[str, Any]) -> GlyphBox:

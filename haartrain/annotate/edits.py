@@ -7,17 +7,9 @@ from detect.errors import InputError
 from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.annotate.boxes import Boxes, Spelling
-from haartrain.annotation import AnnotatedLine, GlyphBox
+from haartrain.annotation import AnnotatedLine, GlyphBox, boxes_of, shown_text
 
 _LONGEST_TEXT = 2000
-
-
-def boxes_of(line: AnnotatedLine) -> Boxes:
-    return line.glyphs or line.proposed
-
-
-def shown_text(line: AnnotatedLine) -> str:
-    return line.text if line.draft is None else line.draft
 
 
 class Editor:
@@ -86,7 +78,7 @@ class Editor:
         return self.mark(line, boxes[:index] + boxes[index + 1 :])
 
     def _with_text(self, line: AnnotatedLine, text: str) -> AnnotatedLine:
-        text = _limited(_tidy(text))
+        text = _limited(tidy(text))
         spelling, boxes = Spelling(text, self._glyphset), boxes_of(line)
         if any(glyph.confidence is not None for glyph in boxes):
             boxes = spelling.fit(boxes)
@@ -116,7 +108,7 @@ def _find(line: AnnotatedLine, box: Box) -> int:
     raise InputError("That box is no longer there.")
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
     visible = "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
     return unicodedata.normalize("NFC", " ".join(visible.split()))
 
