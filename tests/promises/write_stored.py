@@ -64,7 +64,19 @@ def run(program, *words):
 def write_page(out):
     """A rendered page with its annotation; and the same on its side, upside down and in a book."""
     Path("text.txt").write_text(PAGE_TEXT, "utf-8")
-    style = ["--count", "1", "--size", "34", "--sigma", "0", "--clean", "--text", "text.txt", "--out", "rendered"]
+    style = [
+        "--count",
+        "1",
+        "--size",
+        "34",
+        "--sigma",
+        "0",
+        "--clean",
+        "--text",
+        "text.txt",
+        "--out",
+        "rendered",
+    ]
     run(haartrain, "render", "--font", NASKH, *style)
     (image,) = Path("rendered").glob("*.png")
     notes = json.loads(image.with_name(image.name + ".boxes.json").read_bytes())
