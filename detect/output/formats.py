@@ -5,8 +5,11 @@ page, so memory does not grow with a book.
 """
 
 import importlib
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, BinaryIO, Protocol, cast
+import os
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, Protocol, cast
 
 from detect.loading.sources import Source
 
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
 
 SUFFIXES = {
     "txt": ".txt",
+    "md": ".md",
     "json": ".json",
     "tsv": ".tsv",
     "hocr": ".hocr",
@@ -22,14 +26,46 @@ SUFFIXES = {
     "page": ".page.xml",
     "pdf": ".pdf",
 }
+BINARY = frozenset({"pdf", "docx"})
 OVERLAY_SUFFIX = ".overlay.png"
+
+
+def _print_warning(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+class Destination(NamedTuple):
+    """Where a file is going, and who hears of what it loses on the way."""
+
+    folder: Path | None = None  # None for a stream
+    warn: Callable[[str], None] = _print_warning  # is given one line, which names the input
+
+    def path_to(self, source: Source) -> str:
+        """The input's name for a program that starts from the output's folder."""
+        if self.folder is None or not isinstance(source, Path):
+            return str(source)
+        # The system follows a linked folder before it takes a step up from it.
+        path = source.parent.resolve() / source.name
+        try:
+            return Path(os.path.relpath(path, self.folder.resolve())).as_posix()
+        except ValueError:  # on another drive
+            return path.as_posix()
+
+
+STREAM = Destination()
 
 
 class Format(Protocol):
     def render(self, sheet: "Sheet") -> Any:
         """One page's part of the file."""
 
-    def write(self, parts: Iterable[Any], file: BinaryIO, source: Source) -> None: ...
+    def render_failed(self, number: int) -> Any:
+        """The part that keeps the place of a page that could not be read."""
+
+    def write(
+        self, parts: Iterable[Any], file: BinaryIO, source: Source, to: Destination = STREAM
+    ) -> None:
+        """Join the parts of one input, taking each as it comes. `file` may be a pipe."""
 
 
 def load_format(name: str) -> Format:

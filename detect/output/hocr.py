@@ -1,39 +1,39 @@
 """hOCR 1.2, as XHTML that is also HTML."""
 
-import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 from detect.loading.sources import Source
-from detect.output.formats import write_joined
-from detect.output.markup import (
-    DECLARATION,
-    SOFTWARE,
-    element,
-    language_tag,
-    start_tag,
-    text_element,
-)
+from detect.output.formats import STREAM, Destination, write_joined
+from detect.output.markup import DECLARATION, SOFTWARE, element, start_tag, text_element
 from detect.output.sheet import Sheet
-from detect.result import Box, Line
+from detect.output.structure import html_spans, table_rows
+from detect.result import Block, Box, Cell, Line
 
-_CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocrp_lang ocrp_dir ocrp_wconf"
+_CAPABILITIES = (
+    "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocr_header ocr_table ocr_photo ocr_noise"
+    " ocrp_lang ocrp_dir ocrp_wconf"
+)
+# hOCR leaves these to HTML. Roles keep each paragraph a <p>, which is what its readers look for.
+_ROLES = {"heading": "heading", "list-item": "listitem", "footnote": "doc-footnote"}
 _MOST_OVERLAP = 0.2  # of the larger box
 
 
 def render(sheet: Sheet) -> str:
     page = sheet.page
-    script = {"lang": language_tag(page.language), "dir": "rtl" if sheet.right_to_left else "ltr"}
     line_boxes = iter(_kept_apart([line.box for line in page.lines]))
     block_boxes = _kept_apart([block.box for block in page.blocks])
-    areas = []
-    for b, (block, box) in enumerate(zip(page.blocks, block_boxes, strict=True), 1):
-        name = f"{page.number}_{b}"
-        lines = [
-            _line(line, next(line_boxes), f"{name}_{n}") for n, line in enumerate(block.lines, 1)
-        ]
-        paragraph = element("p", {**_about("ocr_par", f"par_{name}", box), **script}, *lines)
-        areas.append(element("div", _about("ocr_carea", f"block_{name}", box), paragraph))
+    areas = [
+        _area(sheet, block, box, line_boxes, f"{page.number}_{b}")
+        for b, (block, box) in enumerate(zip(page.blocks, block_boxes, strict=True), 1)
+    ]
+    # An empty child makes an end tag, without which HTML would not close the element.
+    for n, picture in enumerate(page.pictures, 1):
+        about = _about("ocr_photo", f"picture_{page.number}_{n}", picture.box, "x_kind picture")
+        areas.append(element("div", about, ""))
+    for n, box in enumerate(page.unread, 1):
+        about = _about("ocr_noise", f"unread_{page.number}_{n}", box, "x_kind unread")
+        areas.append(element("div", about, ""))
     # Readers split the title at every semicolon and end the name at any quote.
     image = sheet.file.name.replace(";", "%3B").replace('"', "%22")
     properties = [f'image "{image}"', f"ppageno {page.number - 1}"]
@@ -45,7 +45,12 @@ def render(sheet: Sheet) -> str:
     return element("div", _about("ocr_page", f"page_{page.number}", whole, *properties), "", *areas)
 
 
-def write(parts: Iterable[str], file: BinaryIO, source: Source) -> None:
+def render_failed(number: int) -> str:
+    properties = f"ppageno {number - 1}", "x_failed 1"
+    return element("div", _about("ocr_page", f"page_{number}", Box(0, 0, 0, 0), *properties), "")
+
+
+def write(parts: Iterable[str], file: BinaryIO, source: Source, to: Destination = STREAM) -> None:
     head = element(
         "head",
         {},
@@ -59,7 +64,36 @@ def write(parts: Iterable[str], file: BinaryIO, source: Source) -> None:
     write_joined(parts, file, opening, tail="</body>\n</html>\n")
 
 
-def _line(line: Line, box: Box, name: str) -> str:
+def _area(sheet: Sheet, block: Block, box: Box, line_boxes: Iterator[Box], name: str) -> str:
+    script = {"lang": sheet.language_tag(block), "dir": sheet.direction(block)}
+
+    def paragraph(lines: tuple[Line, ...], box: Box, name: str) -> str:
+        spans = [
+            _line(line, next(line_boxes), f"{name}_{n}", sheet.direction(line))
+            for n, line in enumerate(lines, 1)
+        ]
+        return element("p", {**_about("ocr_par", f"par_{name}", box), **script}, *spans)
+
+    def cell_element(cell: Cell) -> str:
+        cell_name = f"{name}_r{cell.row}c{cell.column}"
+        text = paragraph(cell.lines, cell.box, cell_name) if cell.lines else ""
+        return element("td", {"title": _bbox(cell.box), **html_spans(cell)}, text)
+
+    if block.cells:
+        rows = [element("tr", {}, "", *map(cell_element, row)) for row in table_rows(block)]
+        content = element("table", {**_about("ocr_table", f"table_{name}", box), **script}, *rows)
+    else:
+        content = paragraph(block.lines, box, name)
+    about = _about("ocr_carea", f"block_{name}", box, f"x_kind {block.kind}")
+    if block.kind in _ROLES:
+        about["role"] = _ROLES[block.kind]
+    area = element("div", about, content)
+    if block.kind == "running-head":
+        return element("div", _about("ocr_header", f"header_{name}", box), area)
+    return area
+
+
+def _line(line: Line, box: Box, name: str, direction: str) -> str:
     (left, left_y), (right, right_y) = line.baseline[0], line.baseline[-1]
     slope = (right_y - left_y) / max(right - left, 1)
     baseline = f"baseline {slope:.4f} {round(left_y + slope * (box.x - left) - box.bottom)}"
@@ -73,12 +107,16 @@ def _line(line: Line, box: Box, name: str) -> str:
         )
         for w, word in enumerate(line.words, 1)
     ]
-    return element("span", _about("ocr_line", f"line_{name}", box, baseline), *words)
+    about = _about("ocr_line", f"line_{name}", box, baseline)
+    return element("span", {**about, "dir": direction}, *words)
 
 
 def _about(kind: str, name: str, box: Box, *properties: str) -> dict[str, object]:
-    title = "; ".join([f"bbox {box.x} {box.y} {box.right} {box.bottom}", *properties])
-    return {"class": kind, "id": name, "title": title}
+    return {"class": kind, "id": name, "title": "; ".join([_bbox(box), *properties])}
+
+
+def _bbox(box: Box) -> str:
+    return f"bbox {box.x} {box.y} {box.right} {box.bottom}"
 
 
 def _kept_apart(boxes: list[Box]) -> list[Box]:
@@ -87,14 +125,27 @@ def _kept_apart(boxes: list[Box]) -> list[Box]:
     Those lose height about their middle. The words keep their boxes.
     """
     boxes = list(boxes)
+    pairs = _touching(boxes)
     crowded = True
     while crowded:
         crowded = False
-        for i, j in itertools.combinations(range(len(boxes)), 2):
+        for i, j in pairs:
             while _overlap_much(boxes[i], boxes[j]):
                 boxes[i], boxes[j] = _lower(boxes[i]), _lower(boxes[j])
                 crowded = True
     return boxes
+
+
+def _touching(boxes: list[Box]) -> list[tuple[int, int]]:
+    """A sweep down the page, as a table has too many lines to compare each with each."""
+    pairs = []
+    reaching: list[int] = []
+    for j in sorted(range(len(boxes)), key=lambda index: boxes[index].y):
+        box = boxes[j]
+        reaching = [i for i in reaching if boxes[i].bottom > box.y]
+        pairs += [(i, j) for i in reaching if boxes[i].x < box.right and box.x < boxes[i].right]
+        reaching.append(j)
+    return pairs
 
 
 def _overlap_much(a: Box, b: Box) -> bool:

@@ -8,7 +8,9 @@ SOFTWARE = f"haartrain {__version__}"
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 _UNPRINTABLE = re.compile("[\0-\x1f\ud800-\udfff\ufffe\uffff]")
-_SHORT_TAGS = {"ara": "ar", "fas": "fa", "urd": "ur", "uig": "ug", "pus": "ps", "pol": "pl"}
+# BCP 47 allows only the two-letter code of a language that has one.
+_SHORT_TAGS = {"ara": "ar", "fas": "fa", "urd": "ur", "uig": "ug", "pus": "ps", "snd": "sd"}
+_SHORT_TAGS |= {"kas": "ks", "kur": "ku", "pan": "pa", "eng": "en", "fra": "fr", "pol": "pl"}
 
 
 def printable(text: str) -> str:

@@ -1,4 +1,4 @@
-"""A picture of what was read: blocks numbered in reading order, baselines, and each glyph's box."""
+"""A picture of what was read: blocks in reading order, cells, glyphs, and what was left unread."""
 
 import cv2
 import numpy as np
@@ -19,6 +19,14 @@ _POSITION_COLOURS = {
 _OTHER_COLOUR = (120, 120, 120)
 _DOUBT_COLOUR = (0, 0, 235)
 _LAYOUT_COLOUR = (190, 170, 0)
+_KIND_COLOURS = {
+    "heading": (220, 60, 0),
+    "list-item": (40, 170, 40),
+    "table": (200, 0, 170),
+    "footnote": (30, 110, 150),
+    "running-head": (110, 110, 110),
+    "picture": (0, 190, 220),
+}
 
 
 def draw_overlay(sheet: Sheet) -> bytes:
@@ -37,15 +45,40 @@ def draw_overlay(sheet: Sheet) -> bytes:
             else:
                 colour = _POSITION_COLOURS.get(glyph.position, _OTHER_COLOUR)
                 _frame(picture, glyph.box, scale, colour, 1)
-    lettering = max(max(size) / 2000, 0.4)
+    for area in page.pictures:
+        _frame(picture, area.box, scale, _KIND_COLOURS["picture"], 2)
+        _label(picture, "picture", area.box, scale, _KIND_COLOURS["picture"])
     for number, block in enumerate(page.blocks, 1):
-        _frame(picture, block.box, scale, _LAYOUT_COLOUR, 2)
-        x = min(block.box.right * scale + 4, size[0] - 22 * lettering * len(str(number)))
-        corner = round(x), round(block.box.y * scale + 24 * lettering)
-        cv2.putText(
-            picture, str(number), corner, cv2.FONT_HERSHEY_SIMPLEX, lettering, (140, 0, 0), 2
-        )
+        colour = _KIND_COLOURS.get(block.kind, _LAYOUT_COLOUR)
+        for cell in block.cells:
+            _frame(picture, cell.box, scale, colour, 2)
+        _frame(picture, block.box, scale, colour, 3 if block.cells else 2)
+        kind = [] if block.kind == "paragraph" else [block.kind]
+        direction = ["ltr"] if block.direction == "ltr" else []
+        _label(picture, " ".join([str(number), *kind, *direction]), block.box, scale, colour)
+    for box in page.unread:
+        _tint(picture, box, scale, _DOUBT_COLOUR)
+        _frame(picture, box, scale, _DOUBT_COLOUR, 3)
     return cv2.imencode(".png", picture)[1].tobytes()
+
+
+def _label(picture: Array, text: str, box: Box, scale: float, colour: tuple[int, ...]) -> None:
+    """Beside the box's top right corner, or above it where the margin is too narrow."""
+    font, size = cv2.FONT_HERSHEY_SIMPLEX, max(max(picture.shape) / 2400, 0.4)
+    stroke = 1 if size < 0.7 else 2
+    (width, height), _ = cv2.getTextSize(text, font, size, stroke)
+    x, y = round(box.right * scale) + 4, round(box.y * scale) + height
+    if x + width > picture.shape[1]:
+        x, y = max(picture.shape[1] - width, 0), max(y - height - 4, height)
+    cv2.putText(picture, text, (x, y), font, size, [part * 0.7 for part in colour], stroke)
+
+
+def _tint(picture: Array, box: Box, scale: float, colour: tuple[int, ...]) -> None:
+    left, top, right, bottom = (
+        max(round(edge * scale), 0) for edge in (box.x, box.y, box.right, box.bottom)
+    )
+    area = picture[top:bottom, left:right]
+    area[:] = 0.65 * area + 0.35 * np.array(colour)
 
 
 def _frame(picture: Array, box: Box, scale: float, colour: tuple[int, ...], width: int) -> None:

@@ -1,42 +1,58 @@
-"""PAGE XML 2019. A file holds one page."""
+"""PAGE XML 2019, measured in pixels of the image that it names. A file holds one page."""
 
 import datetime
 import os
 from collections.abc import Iterable
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from detect.loading.sources import Source
-from detect.output.formats import write_joined
+from detect.output.formats import STREAM, Destination, write_joined
 from detect.output.markup import DECLARATION, SOFTWARE, element, escape, start_tag, text_element
+from detect.output.outlines import ImageFrame, corners, listed
 from detect.output.sheet import Sheet
-from detect.result import Block, Box, Line, Word
+from detect.output.structure import table_shape
+from detect.result import Block, Box, Cell, Line, Word, enclosing
 
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
-_LANGUAGES = {"ara": "Arabic", "fas": "Persian", "ckb": "Kurdish", "urd": "Urdu", "uig": "Uighur"}
+_LANGUAGES = {"ara": "Arabic", "fas": "Persian", "ckb": "Kurdish", "urd": "Urdu"}
+_LANGUAGES |= {"pus": "Pashto", "uig": "Uighur", "snd": "Sindhi"}
+_DIRECTIONS = {"rtl": "right-to-left", "ltr": "left-to-right"}
+_TYPES = {"heading": "heading", "footnote": "footnote", "running-head": "header"}
+_ORIENTATIONS = {90: -90, 180: 180, 270: 90}  # PAGE counts the correcting turn clockwise
 
 
-def render(sheet: Sheet) -> str:
-    page = sheet.page
-    attributes = {
-        "imageFilename": sheet.file.name,
-        "imageWidth": page.width,
-        "imageHeight": page.height,
-        "custom": f"source {{page:{page.number}; rotation:{page.rotation};}}",
-        "primaryLanguage": _LANGUAGES.get(page.language, "other"),
-    }
-    direction = "right-to-left" if sheet.right_to_left else "left-to-right"
-    regions = [_region(block, f"b{b}", direction) for b, block in enumerate(page.blocks, 1)]
-    if not regions:
-        return element("Page", attributes)
-    places = [
-        element("RegionRefIndexed", {"index": index, "regionRef": f"b{index + 1}"})
-        for index in range(len(regions))
-    ]
-    order = element("ReadingOrder", {}, element("OrderedGroup", {"id": "order"}, *places))
-    return element("Page", attributes, order, *regions)
+class PageElement(NamedTuple):
+    """All but the image's name, which depends on where the file goes."""
+
+    attributes: dict[str, object]
+    children: list[str]
 
 
-def write(parts: Iterable[str], file: BinaryIO, source: Source) -> None:
+def render(sheet: Sheet) -> PageElement:
+    page, frame = sheet.page, ImageFrame(sheet.page)
+    attributes = _about_page(page.number, *frame.size)
+    if page.rotation:
+        attributes["orientation"] = _ORIENTATIONS[page.rotation]
+    attributes["primaryLanguage"] = _LANGUAGES.get(page.language, "other")
+    children = [_reading_order(page.blocks)] if page.blocks else []
+    for b, block in enumerate(page.blocks, 1):
+        children.append((_table if block.cells else _text_block)(sheet, block, f"b{b}"))
+    for n, picture in enumerate(page.pictures, 1):
+        about = _about(f"i{n}", "picture")
+        children.append(element("ImageRegion", about, _coords(frame.box(picture.box))))
+    for n, box in enumerate(page.unread, 1):
+        about = _about(f"u{n}", "unread")
+        children.append(element("UnknownRegion", about, _coords(frame.box(box))))
+    return PageElement(attributes, children)
+
+
+def render_failed(number: int) -> PageElement:
+    return PageElement(_about_page(number, 0, 0) | {"type": "other", "conf": 0}, [])
+
+
+def write(
+    parts: Iterable[PageElement], file: BinaryIO, source: Source, to: Destination = STREAM
+) -> None:
     now = _timestamp()
     metadata = element(
         "Metadata",
@@ -46,7 +62,9 @@ def write(parts: Iterable[str], file: BinaryIO, source: Source) -> None:
         text_element("LastChange", {}, now),
     )
     head = f"{DECLARATION}{start_tag('PcGts', {'xmlns': _NAMESPACE})}\n{metadata}"
-    write_joined(parts, file, head, tail="</PcGts>\n")
+    image = {"imageFilename": to.path_to(source)}
+    pages = (element("Page", image | attributes, *children) for attributes, children in parts)
+    write_joined(pages, file, head, tail="</PcGts>\n")
 
 
 def _timestamp() -> str:
@@ -57,25 +75,86 @@ def _timestamp() -> str:
     return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
 
 
-def _region(block: Block, name: str, direction: str) -> str:
-    lines = [_line(line, f"{name}_l{n}") for n, line in enumerate(block.lines, 1)]
-    text = "\n".join(escape(line.text) for line in block.lines)
-    return element(
-        "TextRegion",
-        {"id": name, "readingDirection": direction},
-        _outline(block.box),
-        *lines,
-        element("TextEquiv", {}, f"<Unicode>{text}</Unicode>\n"),
-    )
+def _about_page(number: int, width: int, height: int) -> dict[str, object]:
+    return {"imageWidth": width, "imageHeight": height, "custom": f"source {{page:{number};}}"}
 
 
-def _line(line: Line, name: str) -> str:
+def _about(name: str, kind: str) -> dict[str, object]:
+    """Transkribus, Kraken and eScriptorium take a region's kind from `custom`."""
+    return {"id": name, "custom": f"structure {{type:{kind};}}"}
+
+
+def _reading_order(blocks: tuple[Block, ...]) -> str:
+    """A table is a group of its cells, as it has no lines of its own."""
+
+    def place(index: int, name: str) -> str:
+        return element("RegionRefIndexed", {"index": index, "regionRef": name})
+
+    places = []
+    for index, block in enumerate(blocks):
+        name = f"b{index + 1}"
+        if block.cells:
+            group = {"id": f"{name}_order", "index": index, "regionRef": name}
+            cells = (place(n, _cell_name(name, cell)) for n, cell in enumerate(block.cells))
+            places.append(element("OrderedGroupIndexed", group, *cells))
+        else:
+            places.append(place(index, name))
+    return element("ReadingOrder", {}, element("OrderedGroup", {"id": "order"}, *places))
+
+
+def _cell_name(table: str, cell: Cell) -> str:
+    return f"{table}_r{cell.row}c{cell.column}"
+
+
+def _table(sheet: Sheet, table: Block, name: str) -> str:
+    frame = ImageFrame(sheet.page)
+    boxes = [frame.holding(cell.box, cell.lines) for cell in table.cells]
+    cells = []
+    for cell, box in zip(table.cells, boxes, strict=True):
+        role: dict[str, object] = {
+            "rowIndex": cell.row,
+            "columnIndex": cell.column,
+            "rowSpan": cell.row_span,
+            "colSpan": cell.column_span,
+        }
+        roles = element("Roles", {}, element("TableCellRole", role))
+        about = _about(_cell_name(name, cell), "table-cell")
+        about["readingDirection"] = _DIRECTIONS[sheet.direction(table)]
+        cells.append(_text_region(sheet, about, cell.lines, _coords(box) + roles))
+    rows, columns = table_shape(table)
+    about = _about(name, "table") | {"rows": rows, "columns": columns}
+    return element("TableRegion", about, _coords(enclosing([frame.box(table.box), *boxes])), *cells)
+
+
+def _text_block(sheet: Sheet, block: Block, name: str) -> str:
+    about = _about(name, block.kind)
+    about["type"] = _TYPES.get(block.kind, "paragraph")
+    about["readingDirection"] = _DIRECTIONS[sheet.direction(block)]
+    box = ImageFrame(sheet.page).holding(block.box, block.lines)
+    return _text_region(sheet, about, block.lines, _coords(box))
+
+
+def _text_region(sheet: Sheet, about: dict[str, object], lines: tuple[Line, ...], head: str) -> str:
+    elements = [_line(sheet, line, f"{about['id']}_l{n}") for n, line in enumerate(lines, 1)]
+    text = "\n".join(escape(line.text) for line in lines)
+    whole = element("TextEquiv", {}, f"<Unicode>{text}</Unicode>\n")
+    return element("TextRegion", about, head, *elements, whole)
+
+
+def _line(sheet: Sheet, line: Line, name: str) -> str:
+    frame = ImageFrame(sheet.page)
     words = [
-        element("Word", {"id": f"{name}_w{w}"}, _outline(word.box), _text(word))
+        element("Word", {"id": f"{name}_w{w}"}, _coords(frame.box(word.box)), _text(word))
         for w, word in enumerate(line.words, 1)
     ]
-    baseline = element("Baseline", _points(line.baseline))
-    return element("TextLine", {"id": name}, _outline(line.box), baseline, *words, _text(line))
+    return element(
+        "TextLine",
+        {"id": name, "readingDirection": _DIRECTIONS[sheet.direction(line)]},
+        element("Coords", {"points": listed(frame.outline(line))}),
+        element("Baseline", {"points": listed(frame.baseline(line))}),
+        *words,
+        _text(line),
+    )
 
 
 def _text(item: Line | Word) -> str:
@@ -83,10 +162,5 @@ def _text(item: Line | Word) -> str:
     return element("TextEquiv", {"conf": f"{item.confidence:.4f}"}, unicode)
 
 
-def _outline(box: Box) -> str:
-    corners = (box.x, box.y), (box.right, box.y), (box.right, box.bottom), (box.x, box.bottom)
-    return element("Coords", _points(corners))
-
-
-def _points(points: Iterable[tuple[int, int]]) -> dict[str, object]:
-    return {"points": " ".join(f"{max(x, 0)},{max(y, 0)}" for x, y in points)}
+def _coords(box: Box) -> str:
+    return element("Coords", {"points": listed(corners(box))})

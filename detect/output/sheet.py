@@ -8,7 +8,8 @@ import numpy as np
 from detect.arrays import Grey
 from detect.loading.page_file import PageFile, PageImage
 from detect.loading.stored_size import in_stored_pixels
-from detect.result import Page
+from detect.output.markup import language_tag
+from detect.result import Block, Line, Page
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Sheet:
     as_read: Page  # in the square pixels of `upright_pixels`
     image: PageImage
     file: PageFile
-    right_to_left: bool
+    right_to_left: bool  # of the page's language
 
     @cached_property
     def page(self) -> Page:
@@ -26,3 +27,13 @@ class Sheet:
     @property
     def upright_pixels(self) -> Grey:
         return np.rot90(self.image.pixels, self.as_read.rotation // 90)
+
+    def direction(self, item: Block | Line) -> str:
+        """Nothing runs from right to left in a language that never does."""
+        return item.direction if self.right_to_left else "ltr"
+
+    def language_tag(self, block: Block) -> str:
+        """Of Latin text on a page in Arabic script we know the script, but not the language."""
+        if self.right_to_left and block.direction == "ltr" and not block.cells:
+            return "und-Latn"
+        return language_tag(self.as_read.language)

@@ -1,16 +1,20 @@
-"""Plain text: a line of print to a line, and a form feed between pages."""
+"""Plain text: a line of print or a table's row to a line, and a form feed between pages."""
 
 from collections.abc import Iterable
 from typing import BinaryIO
 
 from detect.loading.sources import Source
-from detect.output.formats import write_joined
+from detect.output.formats import STREAM, Destination, write_joined
 from detect.output.sheet import Sheet
 
 
 def render(sheet: Sheet) -> str:
-    return "".join(f"{line.text}\n" for line in sheet.page.lines)
+    return "".join(f"{block.text}\n" for block in sheet.as_read.blocks)
 
 
-def write(parts: Iterable[str], file: BinaryIO, source: Source) -> None:
+def render_failed(number: int) -> str:
+    return ""
+
+
+def write(parts: Iterable[str], file: BinaryIO, source: Source, to: Destination = STREAM) -> None:
     write_joined(parts, file, between="\f")

@@ -10,7 +10,7 @@ import pytest
 from lxml import etree, html
 from PIL import Image
 from support import SHARED, needs_shared
-from support_output import HEIGHT, WIDTH, block_of, encoded, page_of, written
+from support_output import HEIGHT, WIDTH, block_of, encoded, page_of, report_page, written
 
 from detect.loading.page_file import NamedBytes, open_pages
 from detect.output.overlay import draw_overlay
@@ -93,9 +93,11 @@ def test_the_date_of_page_xml_can_be_fixed(monkeypatch):
 
 
 @needs_shared
-@pytest.mark.parametrize("language", ["ara", "fas", "ckb", "my_own_alphabet"])
+@pytest.mark.parametrize(
+    "language", ["ara", "fas", "ckb", "urd", "pus", "uig", "snd", "my_own_alphabet"]
+)
 def test_alto_and_page_xml_are_valid(language):
-    pages = [page_of(*PAGE.blocks, language=language), BLANK]
+    pages = [report_page(language=language), BLANK, report_page(number=3, rotation=90), 4]
     schema("alto-4-3.xsd").assertValid(etree.fromstring(written("alto", pages, name=ODD_NAME)))
     page_schema = schema("pagecontent.xsd")
     for page in pages:
@@ -111,7 +113,7 @@ def test_hocr_says_the_same_as_html_and_as_xml():
         assert len(root.xpath("/*/*/*[@class='ocr_page']")) == 2
 
 
-@pytest.mark.parametrize("page", [PAGE, page_of(block_of([" ".join(TEXTS)] * 6, skew=10))])
+@pytest.mark.parametrize("page", [report_page(), page_of(block_of([" ".join(TEXTS)] * 6, skew=10))])
 def test_hocr_check_passes(page, tmp_path):
     path = tmp_path / "page.hocr"
     path.write_bytes(written("hocr", [page], name=ODD_NAME))

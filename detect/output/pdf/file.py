@@ -18,6 +18,7 @@ class PdfPage(NamedTuple):
     points: tuple[float, float]  # width and height
     text: TextLayer
     picture: Picture | None
+    failed: bool = False
 
 
 def write_pdf(pages: Iterable[PdfPage], file: BinaryIO) -> None:

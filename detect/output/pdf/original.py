@@ -18,11 +18,11 @@ _SHOWING = {"Tj", "TJ", "'", '"'}
 
 def write_over_original(pages: Iterable[PdfPage], file: BinaryIO, source: Source) -> None:
     """Pages that were not read are left out, and a page that lay sideways is stood upright."""
-    rotations: dict[int, int] = {}
+    rotations: dict[int, int | None] = {}
 
     def noted() -> Iterator[PdfPage]:
         for page in pages:
-            rotations[page.number] = page.rotation
+            rotations[page.number] = None if page.failed else page.rotation
             yield page
 
     with tempfile.TemporaryFile() as layers, tempfile.TemporaryFile() as merged:
@@ -47,10 +47,12 @@ def write_over_original(pages: Iterable[PdfPage], file: BinaryIO, source: Source
         shutil.copyfileobj(merged, file)
 
 
-def _merge(original: pikepdf.Pdf, text: pikepdf.Pdf, rotations: dict[int, int]) -> None:
+def _merge(original: pikepdf.Pdf, text: pikepdf.Pdf, rotations: dict[int, int | None]) -> None:
     pages = list(original.pages)
     cleared: set[tuple[int, int]] = set()
     for (number, rotation), layer in zip(rotations.items(), text.pages, strict=True):
+        if rotation is None:
+            continue
         page = pages[number - 1]
         _drop_invisible_text(original, page.obj, cleared)
         page.obj.Rotate = (int(page.obj.get("/Rotate", 0)) // 90 * 90 - rotation) % 360

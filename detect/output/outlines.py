@@ -1,0 +1,64 @@
+"""Shapes for ALTO and PAGE, whose consumers cut them out of the image as it is stored."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from detect.result import Box, Line, Page, enclosing
+
+Point = tuple[int, int]
+
+
+class ImageFrame(NamedTuple):
+    """Takes shapes from the upright page to the image before it was turned, and keeps them in."""
+
+    page: Page
+
+    @property
+    def size(self) -> tuple[int, int]:
+        width, height = self.page.width, self.page.height
+        return (height, width) if self.page.rotation % 180 else (width, height)
+
+    def point(self, x: int, y: int) -> Point:
+        width, height = self.page.width, self.page.height
+        x, y = min(max(x, 0), width), min(max(y, 0), height)
+        turned = (x, y), (height - y, x), (width - x, height - y), (y, width - x)
+        return turned[self.page.rotation // 90]
+
+    def box(self, box: Box) -> Box:
+        """At least a pixel each way, as a shape without area is invalid."""
+        (x0, y0), (x1, y1) = self.point(box.x, box.y), self.point(box.right, box.bottom)
+        width, height = self.size
+        x, y = min(x0, x1, width - 1), min(y0, y1, height - 1)
+        return Box(x, y, max(abs(x1 - x0), 1), max(abs(y1 - y0), 1))
+
+    def baseline(self, line: Line) -> list[Point]:
+        """It starts at the text's left end however the image lies, which tells which way is up."""
+        points = list(dict.fromkeys(self.point(x, y) for x, y in line.baseline))
+        if len(points) == 1:
+            points = [self.point(x, line.baseline[0][1]) for x in (line.box.x, line.box.right)]
+        return points
+
+    def outline(self, line: Line) -> list[Point]:
+        """Round the words and the baseline. On a skewed page a box would hold other lines too."""
+        words = [corner for word in line.words for corner in corners(self.box(word.box))]
+        hull = cv2.convexHull(np.array(words + self.baseline(line), np.int32))
+        return [(x, y) for x, y in hull.reshape(-1, 2).tolist()]
+
+    def holding(self, box: Box, lines: Iterable[Line]) -> Box:
+        """A region's box, grown to hold the outlines of its lines."""
+        boxes = [self.box(box)]
+        for line in lines:
+            boxes += [self.box(word.box) for word in line.words]
+            boxes += [Box(x, y, 0, 0) for x, y in self.baseline(line)]
+        return enclosing(boxes)
+
+
+def corners(box: Box) -> list[Point]:
+    return [(box.x, box.y), (box.right, box.y), (box.right, box.bottom), (box.x, box.bottom)]
+
+
+def listed(points: Iterable[Point]) -> str:
+    return " ".join(f"{x},{y}" for x, y in points)

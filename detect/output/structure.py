@@ -1,0 +1,83 @@
+"""What documents that reflow need of a page: whole paragraphs, list markers, levels and rows."""
+
+import re
+import statistics
+from collections.abc import Iterable, Iterator, Sequence
+
+from detect.result import Block, Cell, Line, Page
+
+_BULLET = re.compile(r"[•·∙●○◦▪■□◆◇►◄✓*]\s*|[-–—ـ]\s+")
+_HYPHENATED = re.compile(r"[A-Za-zÀ-ɏḀ-ỿ]-$")
+_TITLE_SIZE = 1.5  # times the body's
+
+
+def joined(lines: Iterable[Line]) -> str:
+    """A hyphen at a line's end stays, since "al-" and "well-" look like any other."""
+    parts = [line.text for line in lines]
+    return "".join(t if _HYPHENATED.search(t) else f"{t} " for t in parts).removesuffix(" ")
+
+
+def paragraphs(block: Block) -> Iterator[str]:
+    """A block's text, broken only where the printer chose to: in an address, say, or a poem."""
+    start = 0
+    for index in range(1, len(block.lines)):
+        if _ends_early(block, index - 1):
+            yield joined(block.lines[start:index])
+            start = index
+    yield joined(block.lines[start:])
+
+
+def _ends_early(block: Block, index: int) -> bool:
+    """Whether the next line's first word would have fitted, with room to spare, on this one.
+
+    The margin is where the neighbours end, since text may run round a picture.
+    """
+    line, following = block.lines[index : index + 2]
+    neighbours = [each.box for each in block.lines[max(index - 1, 0) : index + 2]]
+    if block.direction == "rtl":
+        room = line.box.x - min(box.x for box in neighbours)
+    else:
+        room = max(box.right for box in neighbours) - line.box.right
+    return room > following.words[0].box.width + 2 * _size([line])
+
+
+def without_bullet(text: str) -> str:
+    """A list item's text. A number or letter before it is text, and stays."""
+    bullet = _BULLET.match(text)
+    return text[bullet.end() :] or text if bullet else text
+
+
+def heading_levels(page: Page) -> list[int]:
+    """For each block: 1 for a heading much larger than the body, 2 for another, else 0."""
+    body = [line for block in page.blocks if block.kind != "heading" for line in block.lines]
+    title_size = _TITLE_SIZE * _size(body) if body else 0
+    return [
+        0 if block.kind != "heading" else 1 if _size(block.lines) >= title_size else 2
+        for block in page.blocks
+    ]
+
+
+def _size(lines: Sequence[Line]) -> float:
+    """From the words, as the box of a skewed line is too high."""
+    return statistics.median(max(word.box.height for word in line.words) for line in lines)
+
+
+def table_shape(table: Block) -> tuple[int, int]:
+    """How many rows and columns it has."""
+    return (
+        max(cell.row + cell.row_span for cell in table.cells),
+        max(cell.column + cell.column_span for cell in table.cells),
+    )
+
+
+def table_rows(table: Block) -> list[list[Cell]]:
+    """The cells that begin in each row. A row that spans from above fill has none."""
+    rows: list[list[Cell]] = [[] for _ in range(table_shape(table)[0])]
+    for cell in table.cells:
+        rows[cell.row].append(cell)
+    return rows
+
+
+def html_spans(cell: Cell) -> dict[str, object]:
+    spans = {"rowspan": cell.row_span, "colspan": cell.column_span}
+    return {name: span for name, span in spans.items() if span > 1}

@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from lxml import html
+from markdown_it import MarkdownIt
+from support_output import block_of, page_of, report_page, table_of, written
+
+
+def markdown(*blocks):
+    return written("md", [page_of(*blocks)]).decode()
+
+
+def shown(text):
+    rendered = MarkdownIt().enable(["strikethrough", "table"]).render(text)
+    return html.fragment_fromstring(rendered, create_parent=True)
+
+
+def test_each_kind_of_block_has_its_markup():
+    assert written("md", [report_page()]).decode().split("\n\n") == [
+        "مجلة الحقل ٤٧",
+        "## تقرير السنة",
+        "زاد المحصول في هذه السنة عن التي قبلها.",
+        "- القمح",
+        "2. الشعير",
+        "The café sold 12 sacks.",
+        '<table dir="rtl">\n'
+        '<tr><td rowspan="2">الصنف</td><td colspan="2">العدد والثمن</td></tr>\n'
+        "<tr><td>١٢</td><td></td></tr>\n"
+        "<tr><td>ورق &lt;b&gt; أبيض</td><td>٠</td><td>3.5</td></tr>\n"
+        "</table>",
+        "(١) من دفتر المخزن\n",
+    ]
+
+
+def test_a_large_heading_is_a_title():
+    heading = block_of(["العنوان"], kind="heading")
+    (word,) = heading.lines[0].words
+    tall = replace(heading.lines[0], words=(replace(word, box=word.box._replace(height=90)),))
+    assert markdown(replace(heading, lines=(tall,)), block_of(["نص"])) == "# العنوان\n\nنص\n"
+
+
+def test_a_line_that_the_printer_ended_early_ends_a_paragraph():
+    full = "هذا سطر طويل يملأ عرض العمود كله"
+    assert markdown(block_of([full, "ثم ينتهي.", full, full])) == (
+        f"{full} ثم ينتهي.\n\n{full} {full}\n"
+    )
+
+
+def test_a_latin_word_broken_at_a_hyphen_is_one_word():
+    assert markdown(block_of(["see Ibn al-", "Athīr there"], direction="ltr")) == (
+        "see Ibn al-Athīr there\n"
+    )
+
+
+def test_a_row_that_spans_fill_is_still_a_row():
+    table = table_of([(["أ"], 0, 0, 2, 1), (["ب"], 2, 0)])
+    assert [len(row) for row in shown(markdown(table)).iter("tr")] == [1, 0, 1]
+
+
+SIGNS = [*"\\`*_[]()<>#-+.!~|&;=$:", "1", "a", "ب", " ", " ", "amp", "<b>", "---", "1.", "http"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "tags"),
+    [("paragraph", ["p"]), ("heading", ["h1"]), ("list-item", ["ul", "li"]), ("table", None)],
+)
+@settings(max_examples=120)
+@given(st.lists(st.sampled_from(SIGNS), min_size=1, max_size=6))
+def test_text_that_looks_like_markup_stays_text(kind, tags, signs):
+    text = " ".join("".join(signs).split()) or "_"
+    if kind == "table":
+        block, tags = table_of([([text], 0, 0)]), ["table", "tr", "td"]
+    else:
+        block = block_of([f"• {text}" if kind == "list-item" else text], kind=kind)
+    root = shown(markdown(block))
+    assert [element.tag for element in root.iterdescendants()] == tags
+    assert root.text_content().strip() == text
