@@ -21,6 +21,7 @@ COMMANDS = {
     "traincascade": "train one cascade, with the flags of opencv_traincascade",
     "createsamples": "make a .vec file, with the flags of opencv_createsamples",
     "performance": "test one cascade, with the flags of opencv_performance",
+    "compile": "compile the kernels for this CPU ahead of their first use",
 }
 
 

@@ -25,8 +25,8 @@ from haartrain.measure.scores import Score, score_reading
 from haartrain.render.glyph_images import png
 from haartrain.samples.alignment import Aligner
 from haartrain.truth.lines import cut_lines
-from haartrain.truth.pages import Report, TruthPage
 from haartrain.truth.truth_line import TruthLine
+from haartrain.truth.truth_page import Report, TruthPage
 
 Truth = TruthPage | TruthLine
 

@@ -24,8 +24,8 @@ from haartrain.forms.characters import (
 )
 from haartrain.forms.database import read_database
 from haartrain.forms.signs import SIDE
-from haartrain.truth.pages import Report, warn
 from haartrain.truth.truth_line import TruthLine
+from haartrain.truth.truth_page import Report, warn
 
 _PER_LINE = 20
 _WORD_LENGTHS = (3, 7)

@@ -15,12 +15,14 @@ from detect.page.line_image import LineImage
 from detect.result import Box
 from detect.script.glyphset import GlyphSet
 from haartrain.forms.database import is_database
+from haartrain.line_match import same_line
 from haartrain.truth.database_lines import database_lines
 from haartrain.truth.found_lines import found_lines
 from haartrain.truth.line_crop import axes, centre, crop_line, glyphs_in_crop
-from haartrain.truth.pages import PageLine, Report, TruthPage, find_pages, warn
+from haartrain.truth.pages import find_pages
 from haartrain.truth.pairing import pair_lines
 from haartrain.truth.truth_line import TruthLine
+from haartrain.truth.truth_page import PageLine, Report, Tell, TruthPage, print_notes, warn
 
 if TYPE_CHECKING:
     from detect.reading.line_reader import LineReader
@@ -35,12 +37,13 @@ def load_lines(
     glyphset: GlyphSet,
     reader: "LineReader | None" = None,
     report: Report = warn,
+    tell: Tell = print_notes,
 ) -> Iterator[TruthLine]:
     """Every transcribed line under the paths. What cannot be used goes to `report`.
 
     With a `reader`, a page is usable even if it has other lines than its transcription.
     """
-    for truth in find_truth(paths, glyphset, report):
+    for truth in find_truth(paths, glyphset, report, tell):
         try:
             yield from cut_lines(truth, glyphset, reader, report)
         except InputError as problem:
@@ -48,11 +51,11 @@ def load_lines(
 
 
 def find_truth(
-    paths: Sequence[Path], glyphset: GlyphSet, report: Report = warn
+    paths: Sequence[Path], glyphset: GlyphSet, report: Report = warn, tell: Tell = print_notes
 ) -> list[TruthPage | TruthLine]:
     """Pages, and the lines that are made up from the characters of a forms database."""
     databases = [path for path in paths if path.is_dir() and is_database(path)]
-    pages = find_pages([path for path in paths if path not in databases], glyphset, report)
+    pages = find_pages([path for path in paths if path not in databases], glyphset, report, tell)
     return [*pages, *(n for path in databases for n in database_lines(path, glyphset, report))]
 
 
@@ -73,7 +76,8 @@ def cut_lines(
     found = found_lines(pixels) if any(line.found for line in page.lines) else {}
     for number, line in enumerate(page.lines, 1):
         name = f"{page.name} line {number}"
-        if line.found and line.box and (image := found.get((line.box, line.skew))):
+        if line.found and line.box and (place := same_line(line.box, line.skew, found)):
+            image = found[place]
             lines.append(TruthLine(name, image.pixels, line.text, (), page, image))
         elif cut := _cut(page, line, pixels, name):
             lines.append(cut)

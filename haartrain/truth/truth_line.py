@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from detect.arrays import Grey
 from detect.page.line_image import LineImage
 from haartrain.annotation import GlyphBox
-from haartrain.truth.pages import TruthPage
+from haartrain.truth.truth_page import TruthPage
 
 
 @dataclass(frozen=True)

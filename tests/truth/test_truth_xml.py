@@ -1,5 +1,6 @@
 import contextlib
 import re
+import shutil
 
 import cv2
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support_measure import ARA, TEXTS, page
+from support_promises import STORED
 
 from detect.errors import InputError
 from haartrain.render.rotation import Rotation
@@ -128,4 +130,47 @@ def test_any_missing_tag_or_stretch_gives_lines_or_a_clear_error(xml, data):
     except InputError as error:
         assert str(error).startswith("a.xml: ")
     else:
-        assert all(len(outline) >= 2 for layout in layouts for _, outline in layout.lines)
+        assert all(
+            len(outline) >= 2
+            for layout in layouts
+            for _, _, outline, fault in layout.lines
+            if not fault
+        )
+
+
+@settings(max_examples=150)
+@given(st.sampled_from(sorted((STORED / "readings").glob("*.xml"))), st.data())
+def test_any_damage_to_our_own_xml_gives_lines_or_a_clear_error(tmp_path, file, data):
+    xml = file.read_text("utf-8")
+    values = [m.span(1) for m in re.finditer('="(.*?)"', xml)][:40]
+    start, end = data.draw(st.sampled_from(values))
+    others = st.sampled_from(["source {page:0; rotation:45;}", "../..", "/", "1e400", "0", "٣"])
+    (tmp_path / "page.xml").write_text(
+        xml[:start] + data.draw(VALUES | others) + xml[end:], "utf-8"
+    )
+    shutil.copy(STORED / "page.png", tmp_path)
+    lines, problems = load(tmp_path)
+    assert all(line.text and line.pixels.size for line in lines)
+    assert all("page." in str(problem) for problem in problems)
+
+
+@pytest.mark.parametrize("coords", ['<Coords points=""/>', '<Coords points="5,5"/>', ""])
+def test_a_line_without_an_outline_is_named_and_the_others_count(folder, coords):
+    (folder / "a.xml").write_text(
+        PAGE.replace(
+            '<TextLine><Coords points="10,60 110,60 110,90 10,90"/>', f'<TextLine id="l7">{coords}'
+        ),
+        "utf-8",
+    )
+    (line,), (problem,) = load(folder)
+    assert line.text == "سطر أول" and not line.page.complete
+    assert "a.xml: line 2 (l7) has no outline" in str(problem)
+
+
+@pytest.mark.parametrize("number", [0, 1, 57])
+def test_a_library_s_page_number_is_not_a_page_of_the_image(folder, number):
+    (folder / "a.xml").write_text(
+        ALTO.replace("<Page ", f'<Page PHYSICAL_IMG_NR="{number}" '), "utf-8"
+    )
+    lines, problems = load(folder)
+    assert len(lines) == 2 and not problems
