@@ -1,13 +1,13 @@
 """Judge ink against the ground that it stands on, and redraw it dark on the paper's tone."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.prepare.panels import RIM, Panel, Zones, find_panels
+from detect.prepare.patches import find_patches
 from detect.prepare.thumbnails import (
     Window,
     above,
@@ -17,51 +17,67 @@ from detect.prepare.thumbnails import (
     grey_of,
     square,
 )
-from detect.result import Box
 
-_LEAST_PAPER = 0.12  # of the page; where no zone is so large, there is no telling the ground
 _LEAST_INK = 32  # levels from the ground, like the next two
 _FULL_INK = 90
 _NOISE = 5
 _POLARITY_REACH = 21  # reduced pixels, or about a line of text
 
 
-class Flattened(NamedTuple):
-    pixels: Grey
-    fills: tuple[Box, ...]
-    ground: Array | None  # reduced: the colour under each pixel, if it could be told
-    redrawn: Grey  # reduced: a mask
+class Grounds:
+    """What each pixel of a page stands on. All but `flattened` is in the reduced page's pixels."""
 
+    def __init__(self, small: Array, zones: Zones) -> None:
+        self._small = small
+        halves = (np.ascontiguousarray(each[::2, ::2]) for each in (small, zones.paper))
+        self._paper = cv2.resize(filled_in(next(halves), next(halves), 4), zones.paper.shape[::-1])
+        self.colours = self._paper.copy()
+        self._taken = np.zeros_like(zones.paper)
+        self.panels = find_panels(zones, self._paper)
+        self._shares = [_lay_ground(each, small, self.colours, self._taken) for each in self.panels]
+        tints, self.pictures = find_patches(small, self._paper, self._taken)
+        self.panels += tints
+        self._shares += [_lay_ground(each, small, self.colours, self._taken) for each in tints]
+        self._pictured = pictured = np.zeros_like(self._taken)
+        for window in self.pictures:
+            pictured[window] = 255
+        self._light_ink = _has_light_ink(small, self._paper, zones.paper, self._taken | pictured)
+        # Where ink may be lighter than its ground, it cannot be judged as if that were white.
+        self.unlike_paper = pictured | ~above(
+            grey_of(self.colours), 0.7 * grey_of(self._paper).max()
+        )
+        self.unlike_paper |= cv2.morphologyEx(self._taken, cv2.MORPH_GRADIENT, square(2 * RIM + 1))
+        if self._light_ink:
+            self.unlike_paper[:] = 255
 
-def flatten_grounds(grey: Grey, colour: Array | None, small: Array, step: int) -> Flattened:
-    """`small` is the page reduced by `step`. A page of dark text on plain paper is not copied."""
-    zones = Zones(small)
-    redrawn = np.zeros_like(zones.even)
-    if cv2.countNonZero(zones.paper) < _LEAST_PAPER * zones.paper.size:
-        return Flattened(grey, (), None, redrawn)
-    halves = (np.ascontiguousarray(each[::2, ::2]) for each in (small, zones.paper))
-    paper = cv2.resize(filled_in(*halves, 4), redrawn.shape[::-1])
-    panels = find_panels(zones, paper)
-    ground, taken = paper.copy(), np.zeros_like(redrawn)
-    shares = [_lay_ground(panel, small, ground, taken) for panel in panels]
-    light_ink = _has_light_ink(small, paper, zones.paper, taken)
-    if not panels and not light_ink:
-        return Flattened(grey, (), ground, redrawn)
+    def flattened(self, grey: Grey, colour: Array | None, step: int) -> Grey:
+        """The whole page with its panels redrawn. Dark text on plain paper is not even copied."""
+        if not self.panels and not self._light_ink:
+            return grey
+        small, taken = self._small, self._taken
+        tone = np.full_like(taken, 255) if self._light_ink else grey_of(self._paper).copy()
+        canvas = _Canvas(grey.copy(), grey, colour, small, self.colours, tone, step)
+        if self._light_ink:
+            page = np.s_[0 : len(small), 0 : small.shape[1]]
+            share = ~(cv2.dilate(taken, square(2 * RIM + 1)) | self._pictured)
+            canvas.redraw(page, self._paper, share, ~self._pictured)
+        for panel, (own, share) in zip(self.panels, self._shares, strict=True):
+            window = panel.window
+            if (level := cv2.mean(grey_of(own))[0]) > cv2.mean(tone[window])[0] + _LEAST_INK:
+                tone[window] = np.maximum(tone[window], round(level))  # a card on a dark ground
+            reach = _with_rim(share, taken[window], small[window], self.colours[window])
+            canvas.redraw(window, own, share, reach)
+        return canvas.pixels
 
-    tone = np.full_like(redrawn, 255) if light_ink else grey_of(paper).copy()
-    canvas = _Canvas(grey.copy(), grey, colour, small, ground, tone, step)
-    if light_ink:
-        redrawn[:] = 255
-        canvas.redraw(np.s_[0 : len(small), 0 : small.shape[1]], paper, ~taken, redrawn)
-    for panel, (own_ground, share) in zip(panels, shares, strict=True):
-        window = panel.window
-        if (level := cv2.mean(grey_of(own_ground))[0]) > cv2.mean(tone[window])[0] + _LEAST_INK:
-            tone[window] = np.maximum(tone[window], round(level))  # a card on a dark ground
-        reach = _with_rim(share, taken[window], small[window], ground[window])
-        canvas.redraw(window, own_ground, share, reach)
-        redrawn[window] |= reach
-    boxes = (_upright_box(panel, step) for panel in panels)
-    return Flattened(canvas.pixels, tuple(filter(None, boxes)), ground, redrawn)
+    def fills(self) -> list[Window]:
+        """A shadow is flattened like a band, but is no evidence of a table or heading."""
+        windows = []
+        for panel in self.panels:
+            x, y, width, height = cv2.boundingRect(panel.area)
+            if cv2.countNonZero(panel.area) > (0.6 if panel.rectangular else 0.8) * width * height:
+                x, y = x + panel.window[1].start, y + panel.window[0].start
+                windows.append(np.s_[y : y + height, x : x + width])
+        return windows
 
 
 def _lay_ground(panel: Panel, small: Array, ground: Array, taken: Grey) -> tuple[Array, Grey]:
@@ -84,7 +100,7 @@ def _has_light_ink(small: Array, paper: Array, zone: Grey, taken: Grey) -> bool:
     light = above(cv2.subtract(grey, tone), 1.5 * _LEAST_INK)
     if cv2.countNonZero(light) < 20:
         return False
-    light &= ~cv2.dilate(taken, square(2 * RIM + 1))
+    light &= ~cv2.dilate(taken, square(2 * RIM + 1)) & ~zone
     outside = cv2.copyMakeBorder(zone, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
     cv2.floodFill(outside, None, (0, 0), 128)
     light &= ~cv2.inRange(outside[1:-1, 1:-1], 128, 128)
@@ -167,12 +183,3 @@ def _where_ink_is_light(darker: Grey, lighter: Grey) -> Grey:
         cv2.blur(lead, (2 * side, side)) for side in (_POLARITY_REACH, 5 * _POLARITY_REACH)
     )
     return cv2.compare(near + 0.2 * far, 0.0, cv2.CMP_GT)
-
-
-def _upright_box(panel: Panel, step: int) -> Box | None:
-    """A shadow is flattened like a band, but is no evidence of a table or heading."""
-    x, y, width, height = cv2.boundingRect(panel.area)
-    if not panel.rectangular and cv2.countNonZero(panel.area) < 0.8 * width * height:
-        return None
-    x, y = x + panel.window[1].start, y + panel.window[0].start
-    return Box(*(int(value * step) for value in (x, y, width, height)))
