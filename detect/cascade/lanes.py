@@ -6,19 +6,19 @@ all of them, and the leaf is picked by selects. Numba's own vectoriser does not 
 
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
-
 from detect.cascade.cascade import NODES, REJECTED
+from detect.kernels import DeferredModule, intrinsic
+
+ir, types, cgutils = map(DeferredModule, ("llvmlite.ir", "numba.types", "numba.core.cgutils"))
 
 LANES = 64
 HALF, QUARTER = 32, 16  # enough for late stages, which most often judge a glyph or two
 # A packed tree's bytes: a word for each node's offset into a tile, the thresholds, and the leaves.
 THRESHOLDS_AT, LEAVES_AT, TREE_BYTES = 64, 80, 96
 
-_I64 = ir.IntType(64)
+
+def _long(value: int) -> Any:
+    return ir.IntType(64)(value)
 
 
 def _vector(bits: int, count: int) -> Any:
@@ -27,7 +27,7 @@ def _vector(bits: int, count: int) -> Any:
 
 def _splat(builder: Any, value: Any, count: int) -> Any:
     blank = ir.VectorType(value.type, count)(ir.Undefined)
-    first = builder.insert_element(blank, value, _I64(0))
+    first = builder.insert_element(blank, value, _long(0))
     return builder.shuffle_vector(first, blank, _vector(32, count)(None))
 
 
@@ -44,17 +44,19 @@ def _pick_leaves(builder: Any, tile: Any, tree: Any, lanes: int) -> Any:
         if node >= NODES:
             return repeated(leaves, node - NODES)
         left, right = below(2 * node + 1), below(2 * node + 2)
-        offset = builder.zext(load(tree, _I64(4 * node), ir.IntType(32)), _I64)
+        offset = builder.zext(load(tree, _long(4 * node), ir.IntType(32)), ir.IntType(64))
         bins = load(tile, offset, _vector(8, lanes))
         goes_right = builder.icmp_signed(">", bins, repeated(thresholds, node))
         return builder.select(goes_right, right, left)
 
-    thresholds, leaves = (load(tree, _I64(at), _vector(8, 16)) for at in (THRESHOLDS_AT, LEAVES_AT))
+    thresholds, leaves = (
+        load(tree, _long(at), _vector(8, 16)) for at in (THRESHOLDS_AT, LEAVES_AT)
+    )
     return below(0)
 
 
 def _mask(builder: Any, flags: Any) -> Any:
-    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), _I64)
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
 
 
 def _stage_runner(lanes: int) -> Any:
@@ -67,7 +69,7 @@ def _stage_runner(lanes: int) -> Any:
         before = builder.load(scores, align=2)
         total = cgutils.alloca_once_value(builder, before)
         with cgutils.for_range(builder, last, start=first) as loop:
-            tree = builder.gep(trees, [builder.mul(loop.index, _I64(TREE_BYTES))])
+            tree = builder.gep(trees, [builder.mul(loop.index, _long(TREE_BYTES))])
             leaves = builder.sext(_pick_leaves(builder, tile, tree, lanes), before.type)
             builder.store(builder.add(builder.load(total), leaves), total)
         after = builder.load(total)
