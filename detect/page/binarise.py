@@ -6,12 +6,13 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.page.pieces import box_kernel
 
-_INK = 102  # of 255, the darkness of the strongest ink nearby
+INK = 102  # of 255, the darkness of the strongest ink nearby
+_FAINT = 28
 _LEAST_CONTRAST = 20
 _DARKEST_PAPER = (
     0.45  # of the lightest; dividing by less would turn the noise of black borders into ink
 )
-_FAINTEST_INK = 0.72  # times `_INK`: how pale text may be beside the rest; show-through is paler
+_FAINTEST_INK = 0.72  # times `INK`: how pale text may be beside the rest; show-through is paler
 _TILE = 48
 
 
@@ -58,46 +59,12 @@ def darkness_of(pixels: Grey, size: float) -> Grey:
 
 
 def ink_of(darkness: Grey) -> Array:
-    return cv2.threshold(darkness, _INK, 255, cv2.THRESH_BINARY)[1]
+    return cv2.threshold(darkness, INK, 255, cv2.THRESH_BINARY)[1]
 
 
-def with_banners_inverted(pixels: Grey, size: float) -> Grey:
-    """Dark panels that hold light text become dark text on white."""
-    step = max(int(size / 10), 1)
-    small = np.ascontiguousarray(pixels[::step, ::step])
-    size /= step
-    _, dark = cv2.threshold(small, 0, 255, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
-    if not cv2.erode(dark, box_kernel(2 * size, 0.3 * size), borderValue=0).any():
-        return pixels
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(~dark, connectivity=4)
-    lettering = (stats[:, cv2.CC_STAT_AREA] < 12 * size**2) * np.uint8(255)
-    solid = cv2.morphologyEx(
-        dark | lettering.take(labels), cv2.MORPH_OPEN, box_kernel(1.2 * size, 1.2 * size)
-    )
-    pixels = pixels.copy()
-    for outline in cv2.findContours(solid, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
-        hull = cv2.convexHull(outline)
-        if cv2.contourArea(outline) > max(0.85 * cv2.contourArea(hull), 4 * size**2):
-            _invert_if_lettered(pixels, hull * step, step)
-    return pixels
-
-
-def _invert_if_lettered(pixels: Grey, hull: Array, step: int) -> None:
-    x, y, width, height = cv2.boundingRect(hull)
-    panel = pixels[y : y + height, x : x + width]
-    region = np.zeros_like(panel)
-    cv2.fillConvexPoly(region, hull - (x, y), 255)
-    inside = cv2.erode(region, box_kernel(2 * step + 3, 2 * step + 3), borderValue=0) > 0
-    if not inside.any():
-        return
-    darkest, ground, most, lightest = np.percentile(panel[inside][::3], [2, 50, 62, 99.5])
-    contrast = lightest - ground
-    if contrast < max(2 * _LEAST_CONTRAST, 1.5 * (ground - darkest), 4 * (most - ground)):
-        return
-    paper = float(np.percentile(pixels[::16, ::16], 80))
-    letters = np.clip((panel - np.float32(ground)) / np.float32(contrast), 0, 1) * inside
-    panel[region > 0] = (paper * (1 - letters))[region > 0]
-    cv2.polylines(pixels, [hull], True, paper, 2 * step + 3)
+def faint_ink_of(darkness: Grey) -> Array:
+    """With the pale lines that tables are often ruled in."""
+    return cv2.threshold(darkness, _FAINT, 255, cv2.THRESH_BINARY)[1]
 
 
 def _cells(image: Grey, step: int) -> Grey:

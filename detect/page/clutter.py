@@ -1,12 +1,14 @@
-"""Clear the ink that is not text: rules, underlines, frames and pictures."""
+"""Clear the ink that is neither text nor a rule: underlines, corners, drawings and screens."""
 
 import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.page.binarise import ink_of
+from detect.page.binarise import INK, ink_of
 from detect.page.pieces import Pieces, box_kernel
+from detect.page.rules import Rule
 from detect.page.segments import Segment
+from detect.result import Box
 
 _THICKEST_RULE = 0.35  # text sizes; the strokes of headings are thicker
 _LONGEST_STROKE = 12  # a level run may be a kashida up to here
@@ -15,43 +17,88 @@ _UPRIGHT_RUN = 3
 _MURK = 36
 
 
-def clear_clutter(darkness: Grey, ink: Array, pieces: Pieces, size: float) -> bool:
-    """Erase it from both images, and say whether there was any."""
-    found = False
+def clear_clutter(darkness: Grey, pieces: Pieces, spared: Array, size: float) -> list[Box] | None:
+    """Erase drawings, underlines and scraps of frames, but none of the `spared` pieces.
+
+    Returns the boxes of the drawings, or None if nothing at all was erased.
+    """
+    drawings, found = [], False
     wide, tall = pieces.width > _LEVEL_RUN * size, pieces.height > 2.3 * size
     slim = pieces.height > 7 * pieces.width
-    for index in np.flatnonzero(
-        wide | (tall & slim) | (pieces.height > _UPRIGHT_RUN * size)
-    ).tolist():
+    suspects = (wide | (tall & slim) | (pieces.height > _UPRIGHT_RUN * size)) & ~spared
+    for index in np.flatnonzero(suspects).tolist():
         mask = pieces.mask(index)
         if _is_picture(mask, size):
             clutter = np.zeros_like(mask)
             cv2.fillConvexPoly(clutter, cv2.convexHull(cv2.findNonZero(mask)), 1)
-        elif _is_lone_rule(mask, size):
+            drawings.append(pieces.box(np.array([index])))
+        elif _is_lone_rule(mask, size) or _is_outline(mask, size):
             clutter = mask
         else:
-            clutter = _rules_within(mask, ink, pieces.window(index), size)
+            clutter = _rules_within(mask, darkness, pieces.window(index), size)
         if clutter.any():
-            _erase(darkness, ink, clutter, pieces.window(index))
+            _erase(darkness, clutter, pieces.window(index))
             found = True
-    return found
+    return drawings if found else None
 
 
-def clear_halftones(darkness: Grey, size: float) -> None:
-    """Erase the areas that have no blank spot, as there is between any lines of text."""
+def erase_pieces(darkness: Grey, pieces: Pieces, chosen: Array) -> None:
+    """With their grey edges."""
+    if chosen.any():
+        x, y, width, height = pieces.box(np.flatnonzero(chosen))
+        window = np.s_[y : y + height, x : x + width]
+        _erase(
+            darkness, np.append(False, chosen).view(np.uint8).take(pieces.labels[window]), window
+        )
+
+
+def join_corners(pieces: Pieces, rules: list[Rule], size: float) -> tuple[list[Rule], Array]:
+    """Lengthen the rules that meet round a curved corner, and say which pieces those are."""
+    rules, corners = list(rules), np.zeros(len(pieces), bool)
+    if len({rule.upright for rule in rules}) < 2:
+        return rules, corners
+    ends = np.array(
+        [[(r.along[i], r.across[i])[:: -1 if r.upright else 1] for i in (0, -1)] for r in rules]
+    )
+    upright = np.array([rule.upright for rule in rules])
+    reach = np.array([0.8 if r.style == "dashed" else 0.4 for r in rules])[:, None] * size + 2
+    bent = np.flatnonzero((pieces.crossings < 1.6) & (np.minimum(pieces.width, pieces.height) > 2))
+    holders: dict[int, list[int]] = {}
+    for number, (x, y) in enumerate(ends.transpose(0, 2, 1)[..., None]):
+        away_x = np.maximum(pieces.left[bent] - x, x - pieces.right[bent])
+        away_y = np.maximum(pieces.top[bent] - y, y - pieces.bottom[bent])
+        along, across = (away_y, away_x) if upright[number] else (away_x, away_y)
+        touching = (along < reach[number]) & (across < 2 + rules[number].thickness / 2)
+        for index in bent[touching.any(0)].tolist():
+            holders.setdefault(index, []).append(number)
+    for index, numbers in holders.items():
+        if len(set(upright[numbers])) == 2:
+            corners[index] = True
+            for n in numbers:
+                low, high = (
+                    (pieces.top, pieces.bottom) if upright[n] else (pieces.left, pieces.right)
+                )
+                rules[n] = rules[n].reaching(low[index]).reaching(high[index])
+    return rules, corners
+
+
+def clear_halftones(darkness: Grey, size: float) -> list[Box]:
+    """Erase and return the areas that have no blank spot, as there is between any lines of text."""
     step = max(round(size / 4), 2)
     cells = ink_of(cv2.dilate(darkness, box_kernel(step, step))[::step, ::step])
     screened = cv2.morphologyEx(cells, cv2.MORPH_OPEN, box_kernel(13, 13), borderValue=0)
     screened = cv2.morphologyEx(screened, cv2.MORPH_CLOSE, box_kernel(17, 17), borderValue=0)
     if not screened.any():
-        return
+        return []
     areas = Pieces.of(screened)
     # Pictures are oblong, but the box round a screened border would take the page with it.
-    for index in np.flatnonzero(areas.area > 0.55 * areas.width * areas.height).tolist():
+    oblong = np.flatnonzero(areas.area > 0.55 * areas.width * areas.height)
+    for index in oblong.tolist():
         screened[areas.window(index)] = 255
     screened = cv2.dilate(screened, box_kernel(3, 3))
     full = cv2.resize(screened, None, fx=step, fy=step, interpolation=cv2.INTER_NEAREST)
     darkness &= ~full[: len(darkness), : darkness.shape[1]]
+    return [Box(*(step * side for side in areas.box(index))) for index in oblong[:, None]]
 
 
 def is_smudge(darkness: Grey, segment: Segment) -> bool:
@@ -74,6 +121,12 @@ def _is_picture(mask: Array, size: float) -> bool:
     return cover > (0.5 if shorter < 9 else 0.25)
 
 
+def _is_outline(mask: Array, size: float) -> bool:
+    """An oval, an arrow or a curve: far too large for the little ink that it has."""
+    height, width = mask.shape
+    return min(height, width) > 2.5 * size and cv2.countNonZero(mask) < 0.045 * mask.size
+
+
 def _is_lone_rule(mask: Array, size: float) -> bool:
     height, width = mask.shape
     if height > width:
@@ -83,7 +136,7 @@ def _is_lone_rule(mask: Array, size: float) -> bool:
     return bool(ornament or bar or mask.sum(0).max() < 0.3 * size)
 
 
-def _rules_within(mask: Array, ink: Array, window: tuple[slice, slice], size: float) -> Array:
+def _rules_within(mask: Array, darkness: Grey, window: tuple[slice, slice], size: float) -> Array:
     """The straight parts of a frame or table, or of an underline that letters touch."""
     rules = np.zeros_like(mask)
     # The upright strokes of a heading are tall as well, but they fill more of their box.
@@ -100,7 +153,7 @@ def _rules_within(mask: Array, ink: Array, window: tuple[slice, slice], size: fl
         stretch = stretches.mask(index)
         tops = stretch.argmax(0) + rows.start + window[0].start
         xs = np.arange(columns.start, columns.stop) + window[1].start
-        if framed or len(xs) > _LONGEST_STROKE * size or _is_underline(ink, xs, tops, size):
+        if framed or len(xs) > _LONGEST_STROKE * size or _is_underline(darkness, xs, tops, size):
             rules[rows, columns] |= stretch
     # Strokes that cross a rule keep their pixels in it.
     reach = box_kernel(1, 0.25 * size + 2)
@@ -117,18 +170,17 @@ def _thin_runs(mask: Array, length: float, size: float) -> Array:
     return long & mask & ~thick
 
 
-def _is_underline(ink: Array, xs: Array, tops: Array, size: float) -> bool:
+def _is_underline(darkness: Grey, xs: Array, tops: Array, size: float) -> bool:
     """Letters float above an underline, whereas they stand on the stroke that joins them."""
     heights = np.arange(1, max(round(0.55 * size), 3))[:, None]
-    above = ink[np.maximum(tops - heights, 0), xs] > 0
+    above = darkness[np.maximum(tops - heights, 0), xs] > INK
     return bool((above.any(0) & ~above[:2].all(0)).mean() > 0.55)
 
 
-def _erase(darkness: Grey, ink: Array, clutter: Array, window: tuple[slice, slice]) -> None:
-    ink[window][clutter > 0] = 0
+def _erase(darkness: Grey, clutter: Array, window: tuple[slice, slice]) -> None:
+    darkness[window][clutter > 0] = 0
     rows, columns = window
     top, left = min(rows.start, 2), min(columns.start, 2)
-    around = np.s_[rows.start - top : rows.stop + 2, columns.start - left : columns.stop + 2]
+    around = darkness[rows.start - top : rows.stop + 2, columns.start - left : columns.stop + 2]
     fringe = cv2.dilate(np.pad(clutter, ((top, 2), (left, 2))), box_kernel(5, 5))
-    height, width = ink[around].shape
-    darkness[around][(fringe[:height, :width] > 0) & (ink[around] == 0)] = 0
+    around[(fringe[: len(around), : around.shape[1]] > 0) & (around <= INK)] = 0

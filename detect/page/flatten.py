@@ -31,6 +31,15 @@ class Flattening:
             y = y + _interpolated(self.drops, x / self.spacing, y / self.spacing)
         return np.column_stack([x, y]) @ self.turn[:, :2].T + self.turn[:, 2]
 
+    def flat(self, points: Array) -> Array:
+        """The inverse of `source`, for rows of x and y."""
+        x, y = np.linalg.solve(self.turn[:, :2], (points - self.turn[:, 2]).T)
+        flat_y = y
+        if self.drops is not None:
+            for _ in range(3):
+                flat_y = y - _interpolated(self.drops, x / self.spacing, flat_y / self.spacing)
+        return np.column_stack([x, flat_y])
+
     def shifted(self, x: int, y: int) -> "Flattening":
         """For a larger image, in which this one's corner lies at (x, y)."""
         return replace(self, turn=self.turn + [[0, 0, x], [0, 0, y]])

@@ -1,122 +1,149 @@
-"""From a page's pixels to images of its text lines, in reading order."""
+"""From a page's pixels to its regions, with an image of each text line."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.errors import InputError
-from detect.page.binarise import darkness_of, ink_of, with_banners_inverted
-from detect.page.clutter import clear_clutter, clear_halftones, is_smudge
-from detect.page.flatten import Flattening, find_flattening
+from detect.loading.page_file import PageImage
+from detect.page.area import Area
+from detect.page.binarise import darkness_of, faint_ink_of, ink_of
+from detect.page.clutter import clear_clutter, clear_halftones, erase_pieces, join_corners
+from detect.page.dashes import find_dashed
+from detect.page.flatten import find_flattening
+from detect.page.flow import Inset, flow
 from detect.page.line_image import LineImage
-from detect.page.order import arrange
-from detect.page.ownership import Share, share_out
-from detect.page.pieces import Pieces, box_kernel, runs, text_size
-from detect.page.segments import Segment, find_segments
+from detect.page.paragraphs import at_wide_gaps
+from detect.page.pieces import Pieces, text_size
+from detect.page.placement import Placement
+from detect.page.regions import FoundLine, Passage, Region, Table, leaves, lines_in
+from detect.page.rules import Rule, edges_of, lift_rules
+from detect.page.segments import large_letters
 from detect.page.survey import Survey, survey_page
+from detect.page.tables.cells import fill_table
+from detect.page.tables.grid import Grid, check_cells
+from detect.page.tables.ruled import Enclosure, find_enclosures
+from detect.page.unread import stray_text
+from detect.prepare.prepared import Prepared, prepare
+from detect.result import Box
 
-MAX_LINES = 5000
-_WIDEST_GAP = 1.6  # text sizes; wider ones are closed up to this in a line's image
-_PAPER_GRAIN = 0.08
+
+@dataclass(frozen=True)
+class Layout:
+    """Boxes are on the flat page, and `placement` takes them to the image."""
+
+    regions: list[Region]
+    placement: Placement
+    rules: list[Rule]
+    pictures: list[Box]
+    strays: list[Box]  # ink that looks like text and is in no line
+
+    @property
+    def lines(self) -> list[FoundLine]:
+        return lines_in(self.regions)
 
 
 def find_lines(pixels: Grey) -> list[list[LineImage]]:
-    """Blocks of line images, both in reading order, for a page that stands upright."""
-    survey = survey_page(pixels)
-    return lines_of(survey) if survey else []
+    """Blocks of line images for an upright page, in the order of a page read from the right.
+
+    A table is one block, with the lines of one cell after another.
+    """
+    prepared = prepare(PageImage(pixels))
+    survey = survey_page(prepared.pixels)
+    blocks: list[list[FoundLine]] = []
+    for leaf in leaves(lay_out(survey, prepared, pixels.shape).regions if survey else []):
+        blocks += [leaf.lines] if isinstance(leaf, Table) else at_wide_gaps(leaf.lines)
+    return [[line.image for line in block] for block in blocks if block]
 
 
-def lines_of(survey: Survey) -> list[list[LineImage]]:
+def lay_out(survey: Survey, prepared: Prepared, shape: tuple[int, ...], turn: int = 0) -> Layout:
+    """Cut a page, turned anticlockwise by `turn`, into regions. `shape` is its image's as loaded.
+
+    The page is flattened, so that lines run level. Its rules are then lifted off and kept: those
+    that meet enclose tables and frames. Each of these, and what is left round them, is searched
+    for lines by itself, so that no line runs from one into another and each has its own type size.
+    Nothing is read here.
+    """
+    survey = survey.turned(turn)
     size = survey.sizes[0]
-    darkness = darkness_of(with_banners_inverted(survey.pixels, size), size)
-    clear_halftones(darkness, size)
-    x, y, width, height = cv2.boundingRect(ink_of(darkness))
-    if not width:
-        return []
+    darkness = darkness_of(survey.pixels, size)
+    screens = clear_halftones(darkness, size)
+    x, y, width, height = cv2.boundingRect(faint_ink_of(darkness))
     left, top = max(x - round(size), 0), max(y - round(size), 0)
     darkness = darkness[top : y + height + round(size), left : x + width + round(size)]
     flattening = find_flattening(darkness, size, survey.skews[0])
     darkness = flattening.apply(darkness, cv2.INTER_CUBIC if size < 20 else cv2.INTER_LINEAR)
-    flattening = flattening.shifted(left, top)
-    ink = ink_of(darkness)
-    pieces = Pieces.of(ink)
-    if clear_clutter(darkness, ink, pieces, size):
-        del pieces  # its labels are the largest array here
-        pieces = Pieces.of(ink)
+    placement = Placement.of(flattening.shifted(left, top), survey, prepared, shape, turn)
+    photographs = [placement.flat_box(box) for box in prepared.pictures]
+    pictures = photographs + [placement.flat_box(box, surveyed=True) for box in screens]
+
+    pieces, rules, drawings = _text_ink(darkness, size)
     letters = pieces.bodies(0.7 * size)
     size = text_size(pieces.width[letters], pieces.height[letters])
-    segments = find_segments(pieces, size) if size else []
-    segments = [segment for segment in segments if not is_smudge(darkness, segment)]
-    if not segments:
-        return []
-    blocks = arrange(_marked_at_edge(segments, flattening, survey.pixels.shape[1], size), size)
-    rows = [row for block in blocks for row in block]
-    if len(rows) > MAX_LINES:
-        raise InputError(
-            f"the page has {len(rows)} lines, past the limit of {MAX_LINES:,}; cut it up"
-        )
-
-    shares = iter(share_out(pieces, rows, size))
-    found = []
-    for block in blocks:
-        cuts = [
-            _cut(darkness, pieces, share, row.size)
-            for row, share in zip(block, shares, strict=False)
-            if len(share.pieces)
-        ]
-        found.append([_placed(*cut, flattening, survey) for cut in cuts])
-    return [block for block in found if block]
-
-
-def _marked_at_edge(
-    segments: list[Segment], flattening: Flattening, width: int, size: float
-) -> list[Segment]:
-    left, right, y = np.array([(s.left, s.right, s.y) for s in segments]).T
-    room = np.minimum(flattening.source(left, y)[:, 0], width - flattening.source(right, y)[:, 0])
-    return [replace(s, at_edge=r < 0.5 * size) for s, r in zip(segments, room, strict=True)]
-
-
-def _cut(darkness: Grey, pieces: Pieces, share: Share, size: float) -> tuple[Grey, Array, int]:
-    """A line's own ink on white, the x of each of its columns, and the y of its top."""
-    margin = max(round(0.25 * size), 2)
-    lefts = pieces.left[share.pieces]
-    rights = lefts + pieces.width[share.pieces]
-    left, top = max(lefts.min() - margin, 0), max(share.top.min() - margin, 0)
-    window = np.s_[top : share.bottom.max() + margin, left : rights.max() + margin]
-    labels = pieces.labels[window]
-    whole = share.bottom - share.top == pieces.height[share.pieces]
-    is_own = np.zeros(len(pieces) + 1, np.uint8)
-    is_own[share.pieces[whole] + 1] = 255
-    own = is_own.take(labels)
-    for index in np.flatnonzero(~whole):
-        part = np.s_[share.top[index] - top : share.bottom[index] - top]
-        own[part][labels[part] == share.pieces[index] + 1] = 255
-
-    # Faint dots and soft edges lie outside the pieces, so all that is near the line is kept.
-    foreign = ink_of(darkness[window]) & ~own
-    fringe = cv2.subtract(cv2.dilate(foreign, box_kernel(5, 5)), cv2.dilate(own, box_kernel(3, 3)))
-    near = cv2.dilate(own, box_kernel(2 * margin, 3 * margin))
-    kept = darkness[window] & near & ~(fringe | foreign)
-
-    columns = np.ones(kept.shape[1], bool)
-    half = round(_WIDEST_GAP * size / 2)
-    gaps = runs(own.max(0) == 0)
-    for start, end in gaps[gaps[:, 1] - gaps[:, 0] > 2 * half]:
-        columns[start + half : end - half] = False
-    if not columns.all():
-        kept = np.ascontiguousarray(kept[:, columns])
-    black = max(int(kept.max()), 1)
-    tones = np.interp(np.arange(256), [_PAPER_GRAIN * black, black], [255, 0]).astype(np.uint8)
-    return cv2.LUT(kept, tones), left + np.flatnonzero(columns), top
-
-
-def _placed(pixels: Grey, xs: Array, top: int, flattening: Flattening, survey: Survey) -> LineImage:
-    corners = np.append(xs, xs[-1] + 1)
-    scale = np.divide(survey.page_size, survey.pixels.shape[::-1])
-    top_edge, bottom_edge = (
-        flattening.source(corners, np.full(len(corners), y)) * scale
-        for y in (top, top + len(pixels))
+    if not size:
+        return Layout([], placement, rules, pictures + drawings, [])
+    rules += [edge for fill in prepared.fills for edge in edges_of(placement.flat_box(fill))]
+    enclosures = find_enclosures(rules, size)
+    enclosures += [Enclosure(Grid.of_box(box), "picture") for box in photographs]
+    check_cells(sum(e.grid.shape[0] * e.grid.shape[1] for e in enclosures if e.kind == "table"))
+    in_lines = np.zeros(len(pieces), bool)
+    page = Area(darkness, pieces, size, placement, np.arange(len(pieces)), in_lines)
+    regions = _regions(page, enclosures, rules)
+    return Layout(
+        regions, placement, rules, pictures + drawings, stray_text(pieces, ~in_lines, size)
     )
-    return LineImage(pixels, top_edge, (bottom_edge - top_edge) / len(pixels), survey.page_size)
+
+
+def _text_ink(darkness: Grey, size: float) -> tuple[Pieces, list[Rule], list[Box]]:
+    """Erase all that is plainly not text. Returns the pieces left, the rules and the drawings."""
+    rules = lift_rules(darkness, size)
+    pieces = Pieces.of(ink_of(darkness))
+    dashed, dashes = find_dashed(pieces, size)
+    rules, corners = join_corners(pieces, rules + dashed, size)
+    gone = dashes | corners
+    erase_pieces(darkness, pieces, gone)
+    drawings = clear_clutter(darkness, pieces, gone | large_letters(pieces, size), size)
+    if gone.any() or drawings is not None:
+        del pieces  # its labels are the largest array here
+        pieces = Pieces.of(ink_of(darkness))
+    return pieces, rules, drawings or []
+
+
+def _regions(page: Area, enclosures: list[Enclosure], rules: list[Rule]) -> list[Region]:
+    """From the smallest enclosure outwards, each takes its ink and the insets made so far."""
+    pieces = page.pieces
+    free = np.ones(len(pieces), bool)
+    insets: list[Inset] = []
+    tables = [each.grid for each in enclosures if each.kind == "table"]
+    for each in sorted(enclosures, key=lambda each: np.prod(each.grid.box()[2:])):
+        grid, box = each.grid, each.grid.box()
+        if any(t is not grid and _holds(t, box) and t.box().width > box.width for t in tables):
+            continue  # a cell is not divided further
+        own = np.flatnonzero(free & grid.holds(pieces.x, pieces.y))
+        inner = [inset for inset in insets if _holds(grid, inset.box)]
+        if not len(own):
+            continue
+        free[own] = False
+        area = page.part(own).with_own_size()
+        if each.kind == "table":
+            regions: list[Region] = [fill_table(area, grid, ruled=True)]
+        else:
+            regions = flow(area, inner, rules, ruled=each.kind == "rows")
+            insets = [inset for inset in insets if inset not in inner]
+        if each.kind == "picture":
+            regions = [Passage([replace(line, on_picture=True) for line in lines_in(regions)])]
+        insets.append(Inset(box, regions, parts_columns=each.kind != "picture"))
+    return flow(_rest(page, free), insets, rules)
+
+
+def _holds(grid: Grid, box: Box) -> bool:
+    return bool(grid.holds(np.array(box.x + box.width / 2), np.array(box.y + box.height / 2)))
+
+
+def _rest(page: Area, free: Array) -> Area:
+    """The page with only these pieces, and not cropped, since its insets lie among them."""
+    if free.all():
+        return page
+    own = np.flatnonzero(free)
+    return replace(page, pieces=page.pieces.within(own, np.s_[0:, 0:]), numbers=own).with_own_size()

@@ -1,6 +1,6 @@
 """Put segments in reading order: columns from right to left, and everything else row by row."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,18 +14,33 @@ _MARGIN_GAP = 4.5
 _LEANS = np.linspace(-0.08, 0.08, 27)
 
 
-def arrange(segments: list[Segment], size: float) -> list[list[Row]]:
-    """Blocks of rows."""
+@dataclass(frozen=True)
+class Split:
+    columns: list[list["Part"]]  # from right to left
+
+
+Part = list[Segment] | Split
+
+
+def arrange(segments: list[Segment], size: float) -> list[Part]:
+    """From top to bottom, runs of segments that are read row by row, and sets of columns.
+
+    What stands in the margins comes last.
+    """
     body, margins = _without_margins(_plumbed(segments, size), size)
-    blocks: list[list[Row]] = []
-    waiting = [*margins, body]
-    while waiting:
-        region = waiting.pop()
-        if parts := part_at_columns(region, size):
-            waiting += reversed(parts)
-        elif region:
-            blocks += _blocks(_without_strays(rows_of(region)))
-    return blocks
+    return [*_parts(body, size), *reversed(margins)]
+
+
+def rows_in(segments: list[Segment]) -> list[Row]:
+    return _without_strays(rows_of(segments)) if segments else []
+
+
+def _parts(segments: list[Segment], size: float) -> list[Part]:
+    parts: list[Part] = []
+    while found := part_at_columns(segments, size):
+        above, *columns, segments = found
+        parts += [*_parts(above, size), Split([_parts(column, size) for column in columns])]
+    return [*parts, segments] if segments else parts
 
 
 def _plumbed(segments: list[Segment], size: float) -> list[Segment]:
@@ -108,15 +123,3 @@ def _without_strays(rows: list[Row]) -> list[Row]:
         if not hosts.any():
             kept.append(row)
     return kept
-
-
-def _blocks(rows: list[Row]) -> list[list[Row]]:
-    steps = np.diff([row.y for row in rows])
-    usual = np.percentile(steps, 40) if len(steps) else 0
-    blocks = [[rows[0]]]
-    for above, row, step in zip(rows, rows[1:], steps, strict=False):
-        smaller, larger = sorted([above.size, row.size])
-        if step > min(1.55 * usual, 5 * larger) or larger > 1.7 * smaller:
-            blocks.append([])
-        blocks[-1].append(row)
-    return blocks

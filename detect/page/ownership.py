@@ -27,6 +27,7 @@ class Share:
 
 
 def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
+    """The ink of each row: its letters, the marks nearest to it, and parts of what lines share."""
     owner = np.full(len(pieces), -1)
     for index, row in enumerate(rows):
         owner[row.bodies] = index
@@ -70,6 +71,7 @@ def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
         whole = np.column_stack([own, pieces.top[own], bottoms[own]])
         table = np.vstack([whole, np.array(parts[index], int).reshape(-1, 3)])
         anchors = is_body[table[:, 0]] | (table[:, 2] - table[:, 1] > 0.6 * row.size)
+        anchors |= _are_bullets(pieces, table[:, 0], row)
         shares.append(Share(*table[_attached(pieces, table[:, 0], anchors, row.size)].T))
     return shares
 
@@ -77,7 +79,8 @@ def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
 def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array, Array]:
     """Each piece near a row, that row, and the y of its ridge there."""
     speck = (_SPECK * min(size, *(row.size for row in rows))) ** 2
-    candidates = np.flatnonzero((pieces.area >= speck) & (pieces.height < 10 * size))
+    tallest = max(10 * size, 3 * max(row.size for row in rows))
+    candidates = np.flatnonzero((pieces.area >= speck) & (pieces.height < tallest))
     x, top, bottom = pieces.x[candidates], pieces.top[candidates], pieces.bottom[candidates]
     claims = []
     for index, row in enumerate(rows):
@@ -124,6 +127,17 @@ def _cuts(pieces: Pieces, piece: int, levels: Array) -> list[int]:
         strain = ((ys - upper) / (lower - upper) - 0.45) / 0.2
         cuts.append(top + int(np.argmin((thickness + 2.0) * (1 + strain**2))))
     return [*cuts, top + len(thickness)]
+
+
+def _are_bullets(pieces: Pieces, own: Array, row: Row) -> Array:
+    """A solid dot, square or dash, level with the line and past one of its ends."""
+    width, height = pieces.width[own], pieces.height[own]
+    solid = (pieces.area[own] > 0.65 * width * height) & (width > 0.22 * row.size)
+    level = np.abs(pieces.y[own] - np.interp(pieces.x[own], *row.path)) < 0.4 * row.size
+    outermost = (pieces.x[own] == pieces.x[own].max(initial=0)) | (
+        pieces.x[own] == pieces.x[own].min(initial=np.inf)
+    )
+    return solid & level & outermost & (height < 1.3 * width)
 
 
 def _attached(pieces: Pieces, own: Array, anchors: Array, size: float) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.components import AREA, SQUARED_HEIGHTS, label_pieces
+from detect.result import Box
 
 _LARGEST_VOTES = 5  # so that a picture or two count for no more than the largest letters
 
@@ -62,6 +63,34 @@ class Pieces:
         """Every `step`th pixel of the page, with 255 on the chosen pieces."""
         values = np.concatenate([[0], chosen * 255]).astype(np.uint8)
         return values.take(self.labels[::step, ::step])
+
+    @cached_property
+    def stroke(self) -> Array:
+        """Roughly how thick each one's strokes are."""
+        return self.area / (self.width + self.height)
+
+    def box(self, chosen: Array) -> Box:
+        """Round the pieces with these indices."""
+        left, top = int(self.left[chosen].min()), int(self.top[chosen].min())
+        right, bottom = int(self.right[chosen].max()), int(self.bottom[chosen].max())
+        return Box(left, top, right - left, bottom - top)
+
+    def within(self, chosen: Array, window: tuple[slice, slice]) -> "Pieces":
+        """Those with these indices, renumbered, on a window of the page that holds them."""
+        numbers = np.zeros(len(self) + 1, np.int32)
+        numbers[chosen + 1] = np.arange(1, len(chosen) + 1)
+        x, y = window[1].start, window[0].start
+        return Pieces(
+            numbers.take(self.labels[window]),
+            self.left[chosen] - x,
+            self.top[chosen] - y,
+            self.width[chosen],
+            self.height[chosen],
+            self.area[chosen],
+            self.x[chosen] - x,
+            self.y[chosen] - y,
+            self.crossings[chosen],
+        )
 
     def bodies(self, size: float) -> Array:
         """Which pieces may be letters of this size, rather than dots, marks or drawings."""

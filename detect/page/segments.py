@@ -10,6 +10,7 @@ from detect.page.ridges import sampling_step, trace_ridges
 
 _ABOVE, _BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in text sizes
 _WIDEST_GAP = 2
+_LARGE, _LARGEST = 2.1, 14  # the heights of letters in large type
 _LEAST_PITCH = 1.5  # closer lines touch, which makes their letters seem taller
 
 
@@ -24,6 +25,7 @@ class Segment:
     path: tuple[Array, Array]  # x and y along the ridge
     is_number: bool  # by its looks; it is then no stray mark, however small
     at_edge: bool = False  # of the image, which may have cut it off
+    inset: int | None = None  # it has no letters, and keeps the place of this table or frame
 
     @property
     def width(self) -> float:
@@ -35,7 +37,14 @@ class Segment:
 
 
 def find_segments(pieces: Pieces, size: float) -> list[Segment]:
-    segments = _without_satellites(_along_ridges(pieces, pieces.bodies(size), size), pieces, size)
+    """The stretches of text among the pieces, most of which are of this size.
+
+    Letters are smeared sideways at the scale of their type, so large type, the usual type and
+    small print are sought one after another, each among the pieces that are left.
+    """
+    large, taken = _large_type(pieces, size)
+    segments = _along_ridges(pieces, pieces.bodies(size) & ~taken, size)
+    segments = large + _without_satellites(segments, pieces, size)
     # Print so small that many of its letters passed for dots gets a search of its own.
     doubtful = [s for s in segments if _is_small(pieces, s.bodies, size)]
     segments = [s for s in segments if s not in doubtful]
@@ -51,6 +60,42 @@ def find_segments(pieces: Pieces, size: float) -> list[Segment]:
         covered = ~_out_of_reach(segments, pieces) & spare
         doubtful = [s for s in doubtful if not covered[s.bodies].any()]
     return segments + doubtful
+
+
+def large_letters(pieces: Pieces, size: float) -> Array:
+    """Which pieces may be of a much larger type. Lines that touch are as tall, but not as heavy."""
+    large = (pieces.height > _LARGE * size) & (pieces.height < _LARGEST * size)
+    usual = pieces.bodies(size) & (pieces.height < 1.5 * size)
+    if not large.any() or not usual.any():
+        return large & False
+    large &= pieces.stroke > 1.5 * np.median(pieces.stroke[usual])
+    large &= (pieces.width < 6 * pieces.height) & (pieces.height < 20 * pieces.width)
+    fill = pieces.area / (pieces.width * pieces.height)
+    return large & (fill > 0.09) & ((fill < 0.6) | (pieces.width < 0.7 * pieces.height))
+
+
+def _large_type(pieces: Pieces, usual: float) -> tuple[list[Segment], Array]:
+    """The segments of large headings, and which pieces are theirs, dots included."""
+    segments, taken = [], np.zeros(len(pieces), bool)
+    seeds = large_letters(pieces, usual)
+    while seeds.any():
+        alike = seeds & (pieces.height > 0.55 * pieces.height[seeds].max())
+        seeds &= ~alike
+        size = 0.85 * float(np.median(pieces.height[alike]))
+        stroke = float(np.median(pieces.stroke[alike]))
+        level = np.abs(pieces.y[:, None] - pieces.y[alike][:200]).min(1) < size
+        letters = level & pieces.bodies(size) & (pieces.stroke > 0.5 * stroke) & ~taken
+        for found in _without_satellites(_along_ridges(pieces, letters, size), pieces, size):
+            if alike[found.bodies].any() and found.width > 1.5 * size and len(found.bodies) > 1:
+                segments.append(found)
+                down = (pieces.y - np.interp(pieces.x, *found.path)) / size
+                marks = (down > -1.3 * _ABOVE) & (down < _BELOW) & (pieces.stroke > 0.4 * stroke)
+                marks &= (pieces.height < 0.5 * size) & (pieces.crossings < 1.5)
+                over = (pieces.x > found.left - 0.2 * size) & (pieces.x < found.right + 0.2 * size)
+                taken |= over & (marks | (np.abs(down) < 0.45))
+                taken[found.bodies] = True
+        seeds &= ~taken
+    return segments, taken
 
 
 def _is_small(pieces: Pieces, bodies: Array, usual: float) -> bool:
@@ -102,8 +147,7 @@ def _straight_fit(x: Array, y: Array, weights: Array, size: float) -> tuple[floa
 
 
 def _stroke(pieces: Pieces, bodies: Array) -> float:
-    """Roughly how thick their strokes are."""
-    return float(np.median(pieces.area[bodies] / (pieces.width[bodies] + pieces.height[bodies])))
+    return float(np.median(pieces.stroke[bodies]))
 
 
 def _size_of(pieces: Pieces, bodies: Array, usual: float, weight: float) -> float:

@@ -40,12 +40,12 @@ def test_the_halves_of_a_verse_are_one_line(verses, justified):
 
 
 @pytest.mark.parametrize("ruled", [False, True])
-def test_a_table_is_read_row_by_row(ruled):
+def test_a_table_is_read_cell_by_cell_along_its_rows(ruled):
     sheet = Sheet(34, 18, em=24)
     for row in range(6):
         for column in range(3):
             right, y = 32 - 10 * column, 3 + 2.4 * row
-            sheet.write(right - 0.4, y, 3 + (row + column) % 5, same_line=column > 0)
+            sheet.write(right - 0.4, y, 3 + (row + column) % 5)
             if ruled:
                 sheet.frame(right - 10, y - 1.5, right, y + 0.9)
     assert sheet.order() == sheet.numbers

@@ -1,0 +1,83 @@
+"""Judge by its reading whether a line is text. Stains and drawings are read too, but doubtfully."""
+
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from detect.arrays import Array, Grey
+from detect.page.regions import FoundLine
+from detect.reading.assembly import Draft
+from detect.reading.merge import WORD_SPACE
+from detect.result import Line, enclosing
+
+BULLETS = "•-–—*٭"
+_FAR = 2  # times the height of a word
+# Mean confidences of glyphs.
+_LEGIBLE = 0.3
+_LEGIBLE_WHEN_SHORT = 0.55
+_LEGIBLE_ON_A_PICTURE = 0.8
+
+
+def merit(drafts: Iterable[Draft | None]) -> float:
+    """The mean confidence. A few lucky glyphs prove little, so three worthless ones count too."""
+    return float(np.concatenate([np.zeros(3), *(d.confidences for d in drafts if d)]).mean())
+
+
+def legible(drafts: dict[FoundLine, Draft | None], cells: set[FoundLine]) -> dict[FoundLine, Draft]:
+    """The lines of a page that are text. Those among `cells` may be a single sign."""
+    heights = [draft.height for draft in drafts.values() if draft]
+    oversize, usual = 2 * statistics.median(heights or [0]), merit(drafts.values())
+
+    def is_kept(line: FoundLine, draft: Draft) -> bool:
+        texts, sureness = draft.texts, draft.confidences.mean()
+        if line.on_picture and (len(texts) < 4 or sureness < _LEGIBLE_ON_A_PICTURE):
+            return False
+        if draft.height > oversize:
+            # Large type reads nearly as well as the rest, so what is large and doubtful is drawn.
+            repeats = len(texts) + draft.separators.count(WORD_SPACE) > 3 and len(set(texts)) == 1
+            if repeats or sureness < (0.75 if len(texts) < 8 else 0.55) * usual:
+                return False
+        if line in cells:
+            return bool(sureness >= _LEGIBLE)
+        return is_text(texts, draft.confidences) and _covers(draft, line.image.pixels)
+
+    return {line: draft for line, draft in drafts.items() if draft and is_kept(line, draft)}
+
+
+def is_text(texts: Sequence[str], confidences: Array) -> bool:
+    letters = Counter(filter(str.isalpha, texts))
+    if letters.total() >= 8 and max(letters.values()) > 0.7 * len(texts):
+        return False  # a patterned border or a coarse screen
+    least = np.interp(len(texts), [3, 15], [_LEGIBLE_WHEN_SHORT, _LEGIBLE])
+    return bool(confidences.mean() >= least) and any(text[:1].isalnum() for text in texts)
+
+
+def without_specks(line: Line) -> Line:
+    """Drop a doubtful scrap that lies far from the rest of its line."""
+    words = list(line.words)
+    far = _FAR * statistics.median(word.box.height for word in words)
+    for end, inner in ((0, 1), (-1, -2)):
+        if len(words) > 2 and not (end == 0 and words[0].text in BULLETS):
+            scrap, beside, glyphs = words[end].box, words[inner].box, words[end].glyphs
+            if max(scrap.x - beside.right, beside.x - scrap.right) > far and len(glyphs) <= 3:
+                confidences = np.array([glyph.confidence for glyph in glyphs])
+                if not is_text([glyph.text for glyph in glyphs], confidences):
+                    del words[end]
+    if len(words) == len(line.words):
+        return line
+    return replace(line, words=tuple(words), box=enclosing(word.box for word in words))
+
+
+def _covers(draft: Draft, pixels: Grey) -> bool:
+    """A drawing may hold a good letter or two, but they leave most of its ink unexplained."""
+    starts = [i for i, separator in enumerate(draft.separators) if separator == WORD_SPACE]
+    if len(starts) > 2:
+        return True
+    ink = pixels < 128
+    total = np.count_nonzero(ink)
+    for x, _, width, _ in (enclosing(word.tolist()) for word in np.split(draft.boxes, starts)):
+        ink[:, x : x + width] = False  # with its vowel marks, which may be as much ink again
+    return bool(np.count_nonzero(ink) <= 0.3 * total)

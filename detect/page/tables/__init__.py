@@ -1,0 +1,1 @@
+"""Tables: their grids, from rules or from aligned text, and the lines of their cells."""
