@@ -36,10 +36,10 @@ def upright(pixels: Array, exif_orientation: int) -> Array:
 def pixels_of_image(image: Image.Image) -> Array:
     """Grey, or RGB if the image is of a kind that can hold colour."""
     if image.mode.startswith(("I", "F")):
-        pixels = _eight_bits(np.asarray(image))
+        pixels = eight_bits(np.asarray(image))
         # Pillow honours this tag only up to 8 bits.
         inverted = getattr(image, "tag_v2", {}).get(_PHOTOMETRIC) == _WHITE_IS_ZERO
-        return 255 - pixels if inverted and image.mode != "F" else pixels
+        return 255 - pixels if inverted else pixels
     if image.mode == "LAB":
         return np.array(image.getchannel("L"))
     grey = image.mode in _GREY_MODES or image.width * image.height > MAX_COLOUR_PIXELS
@@ -64,13 +64,13 @@ def pixels_of_array(array: Array, name: str) -> Array:
             f" not {array.dtype} in the shape {array.shape}"
         )
     check_pixels(name, array.shape[1], array.shape[0])
-    pixels = _eight_bits(array)
+    pixels = eight_bits(array)
     if channels == 1:
         return np.ascontiguousarray(pixels.reshape(array.shape[:2]))
     return pixels_of_image(Image.fromarray(pixels))
 
 
-def _eight_bits(values: Array) -> Array:
+def eight_bits(values: Array) -> Array:
     """White is 1, 255, or the top of the fewest bits that hold the values, as in 12-bit scans."""
     if values.dtype == np.uint8:
         return values

@@ -12,22 +12,27 @@ from PIL import Image
 from detect.arrays import Array
 from detect.errors import HaartrainError, InputError
 from detect.limits import MAX_COLOUR_PIXELS, MAX_PIXELS, check_pixels
+from detect.loading import libtiff
 from detect.loading.grey import orientation, pixels_of_image, upright
-from detect.loading.libtiff import fax_damage_raised
+from detect.loading.rare_tiff import DEEP_BITS, open_rare_tiff
 from detect.loading.sources import Resolution
+from detect.loading.streams import is_whole_jpeg
 from detect.loading.tiff import TiffPages
 
-# Pillow's name for the plugin. Naming it saves importing the forty others.
-_PLUGINS = {
-    "PNG": "Png",
-    "JPEG": "Jpeg",
-    "TIFF": "Tiff",
-    "WebP": "WebP",
-    "JPEG 2000": "Jpeg2K",
-    "BMP": "Bmp",
-    "GIF": "Gif",
-    "PNM": "Ppm",
+# The class that decodes each. Naming it saves importing Pillow's forty other plugins.
+_DECODERS = {
+    "PNG": "PIL.PngImagePlugin.PngImageFile",
+    "JPEG": "PIL.JpegImagePlugin.JpegImageFile",
+    "TIFF": "PIL.TiffImagePlugin.TiffImageFile",
+    "WebP": "PIL.WebPImagePlugin.WebPImageFile",
+    "AVIF": "PIL.AvifImagePlugin.AvifImageFile",
+    "HEIC": "pillow_heif.HeifImageFile",
+    "JPEG 2000": "PIL.Jpeg2KImagePlugin.Jpeg2KImageFile",
+    "BMP": "PIL.BmpImagePlugin.BmpImageFile",
+    "GIF": "PIL.GifImagePlugin.GifImageFile",
+    "PNM": "PIL.PpmImagePlugin.PpmImageFile",
 }
+_TIFF_BITS, _TIFF_PLANAR = 258, 284
 _LEAST_DPI, _MOST_DPI = 20, 10_000
 
 # Pillow's own limit is under an A2 sheet. Ours is checked before any decoding.
@@ -59,34 +64,47 @@ class ImageFile:
     @contextlib.contextmanager
     def opened(self, number: int, name: str) -> Iterator[Image.Image]:
         """The page with its header read and checked, and its pixels not yet decoded."""
-        plugin = _PLUGINS[self._kind]
-        module = importlib.import_module(f"PIL.{plugin}ImagePlugin")
-        decoder = getattr(module, f"{plugin}ImageFile")
-        self._file.seek(0)
-        with _damage_reported(name, self._kind), fax_damage_raised():
-            image = decoder(self._tiff.page(number) if self._tiff else self._file)
+        module, _, decoder_name = _DECODERS[self._kind].rpartition(".")
+        decoder = getattr(importlib.import_module(module), decoder_name)
+        with damage_reported(name, self._kind), libtiff.fax_damage_raised():
+            if self._kind == "JPEG" and not is_whole_jpeg(self.content()):
+                raise InputError(f"{name}: the JPEG file is cut off or damaged")
+            self._file.seek(0)
+            image = (
+                _tiff_page(self._tiff, number, decoder, name) if self._tiff else decoder(self._file)
+            )
             check_pixels(name, *image.size)
-            if self._tiff:
-                self._tiff.check_whole(image.tag_v2, name)
             yield image
+
+
+def _tiff_page(pages: TiffPages, number: int, decoder: type, name: str) -> Image.Image:
+    """From Pillow if it is of a common kind, and else from libtiff's raw samples."""
+    with contextlib.suppress(SyntaxError):  # Pillow's word for a kind that it does not know
+        if not pages.is_big_endian_bigtiff:
+            image = decoder(pages.page(number))
+            pages.check_whole(image.tag_v2, name)
+            deep = image.tag_v2.get(_TIFF_BITS, (1,))[0] in DEEP_BITS
+            if not deep or not libtiff.is_available():
+                return image
+    return open_rare_tiff(pages.page(number), name)
 
 
 def decode_opened(image: Image.Image, name: str) -> tuple[Array, Resolution | None]:
     """For a caller's own image, which must stay as it is."""
     check_pixels(name, *image.size)
-    with _damage_reported(name, image.format or "image"):
+    with damage_reported(name, image.format or "image"):
         return _decode_upright(image, pixels_of_image)
 
 
 @contextlib.contextmanager
-def _damage_reported(name: str, kind: str) -> Iterator[None]:
+def damage_reported(name: str, kind: str) -> Iterator[None]:
     try:
         yield
     except (HaartrainError, MemoryError):
         raise
     except Exception as error:  # Pillow has no one class for bad data
         raise InputError(
-            f"{name}: the {kind} file is cut off, damaged or of a rare kind ({error})"
+            f"{name}: the {kind} file is cut off, damaged or of a rare kind ({str(error).strip()})"
         ) from None
 
 
@@ -120,7 +138,7 @@ def _decode_in_place(image: Image.Image) -> Array:
         image.draft("L", None)  # a JPEG then skips its colour planes
     if image.mode not in ("1", "L", "RGB") or image.format not in ("TIFF", "JPEG", "PNG"):
         return pixels_of_image(image)
-    if image.has_transparency_data:
+    if image.has_transparency_data or getattr(image, "tag_v2", {}).get(_TIFF_PLANAR) == 2:
         return pixels_of_image(image)
     mode, channels = ("RGBX", (4,)) if image.mode == "RGB" else ("L", ())  # as Pillow keeps them
     pixels = np.zeros((image.height, image.width, *channels), np.uint8)

@@ -79,6 +79,10 @@ def open_pages(source: Source) -> Iterator[PageFile]:
             from detect.loading import pdf
 
             decoder = pdf.PdfFile(file, name)
+        elif kind == "DjVu":
+            from detect.loading import djvu
+
+            decoder = djvu.DjvuFile(file, name)
         else:
             from detect.loading import images
 

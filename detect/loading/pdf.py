@@ -1,9 +1,11 @@
 """Rendering the pages of a PDF with PDFium: a scan at its own resolution, the rest at 300 dpi."""
 
 import io
+import itertools
 import math
 import threading
-from typing import BinaryIO
+from functools import cached_property
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -13,12 +15,23 @@ from detect.arrays import Array
 from detect.errors import InputError
 from detect.limits import MAX_COLOUR_PIXELS, check_pixels
 
+if TYPE_CHECKING:
+    from detect.loading.pdf_objects import PageObjects, PdfObjects
+
 _DEFAULT_DPI = 300.0
 _LEAST_SCAN_DPI = 195.0  # a coarser picture may be a mere background to sharper text
 _MOST_CHOSEN_PIXELS = 36e6  # A2 at 300 dpi
+_LEAST_LOSS = 0.005  # of the page; a broken icon does not cost a page its text
+_DEEPEST_FORM = 32
 _HAIR = 0.1  # pixels
 _PAGES_PER_OPENING = 8  # PDFium keeps all that it has parsed until the document is closed
 _LOCK = threading.RLock()  # and it is not thread-safe
+
+
+class _Picture(NamedTuple):
+    size: tuple[int, int]  # in its own pixels
+    across: float  # inches on the page
+    down: float
 
 
 class PdfFile:
@@ -41,13 +54,38 @@ class PdfFile:
             except pdfium.PdfiumError:
                 raise InputError(f"{name}: the page is damaged or missing") from None
             try:
-                return _render(page, name)
+                objects, pictures = self._objects.of_page(number), _pictures(page)
+                dpi = _choose_dpi(page, pictures, objects, name)
+                self._check_whole(page, pictures, objects, name)
+                return _render(page, dpi, name)
             finally:
                 page.close()
 
     def close(self) -> None:
         with _LOCK:
             self._document.close()
+
+    @cached_property
+    def _objects(self) -> "PdfObjects":
+        from detect.loading.pdf_objects import PdfObjects
+
+        return PdfObjects(self._file, self.count)
+
+    def _check_whole(
+        self, page: pdfium.PdfPage, pictures: list[_Picture], objects: "PageObjects", name: str
+    ) -> None:
+        """PDFium would leave blank what it cannot decode."""
+        if objects.has_bad_content:
+            raise InputError(f"{name}: the page's content is cut off or damaged")
+        if objects.lacks_an_object and not _shows_text(page):
+            raise InputError(f"{name}: a picture that the page draws is missing from the PDF")
+        areas: dict[tuple[int, int], float] = {}
+        for size, across, down in pictures:
+            areas[size] = areas.get(size, 0) + across * down
+        for size, area in areas.items():
+            matters = area > _LEAST_LOSS * _square_inches(page)
+            if matters and any(map(self._objects.is_damaged, objects.pictures.get(size, ()))):
+                raise InputError(f"{name}: a picture on the page is cut off or damaged")
 
     def _open(self) -> pdfium.PdfDocument:
         try:
@@ -69,11 +107,9 @@ class PdfFile:
         return b"%%EOF" not in self._file.read()
 
 
-def _render(page: pdfium.PdfPage, name: str) -> tuple[Array, tuple[float, float]]:
+def _render(page: pdfium.PdfPage, dpi: float, name: str) -> tuple[Array, tuple[float, float]]:
     points = page.get_size()
-    inches = [side / 72 for side in points]
-    dpi = _choose_dpi(page, inches[0] * inches[1], name)
-    width, height = (max(round(side * dpi), 1) for side in inches)
+    width, height = (max(round(side / 72 * dpi), 1) for side in points)
     check_pixels(name, width, height)
     grey = width * height > MAX_COLOUR_PIXELS
     pixels = np.full((height, width) if grey else (height, width, 3), 255, np.uint8)
@@ -91,18 +127,43 @@ def _render(page: pdfium.PdfPage, name: str) -> tuple[Array, tuple[float, float]
     return pixels, (round(dpi, 1), round(dpi, 1))
 
 
-def _choose_dpi(page: pdfium.PdfPage, area: float, name: str) -> float:
-    affordable = math.sqrt(_MOST_CHOSEN_PIXELS / max(area, 1e-6))
-    scans = []
-    for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
-        width, height = image.get_px_size()
-        check_pixels(name, max(width, 1), max(height, 1))
+def _pictures(page: pdfium.PdfPage) -> list[_Picture]:
+    pictures = []
+    for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], _DEEPEST_FORM):
         matrix, outer = image.get_matrix(), image.container
         while outer is not None:
             matrix, outer = matrix.multiply(outer.get_matrix()), outer.container
         across, down = math.hypot(matrix.a, matrix.b) / 72, math.hypot(matrix.c, matrix.d) / 72
+        pictures.append(_Picture(image.get_px_size(), across, down))
+    return pictures
+
+
+def _choose_dpi(
+    page: pdfium.PdfPage, pictures: list[_Picture], objects: "PageObjects", name: str
+) -> float:
+    area, scans = _square_inches(page), []
+    finest = {size: objects.finest(size) for size in {picture.size for picture in pictures}}
+    for size, across, down in pictures:
+        width, height = finest[size]
+        check_pixels(name, max(width, 1), max(height, 1))
         if across * down > area / 2:
             scans.append(max(width / across, height / down))
-    if scans and (max(scans) >= _LEAST_SCAN_DPI or raw.FPDFPage_CountObjects(page) == 1):
+    if scans and (max(scans) >= _LEAST_SCAN_DPI or _has_one_object(page)):
         return max(scans)
-    return min(_DEFAULT_DPI, affordable)
+    return min(_DEFAULT_DPI, math.sqrt(_MOST_CHOSEN_PIXELS / max(area, 1e-6)))
+
+
+def _square_inches(page: pdfium.PdfPage) -> float:
+    return math.prod(page.get_size()) / 72**2
+
+
+def _has_one_object(page: pdfium.PdfPage) -> bool:
+    everything = page.get_objects(max_depth=_DEEPEST_FORM)
+    drawn = (each for each in everything if each.type != raw.FPDF_PAGEOBJ_FORM)
+    return len(list(itertools.islice(drawn, 2))) == 1
+
+
+def _shows_text(page: pdfium.PdfPage) -> bool:
+    texts = page.get_objects([raw.FPDF_PAGEOBJ_TEXT], _DEEPEST_FORM)
+    modes = map(raw.FPDFTextObj_GetTextRenderMode, texts)
+    return any(mode != raw.FPDF_TEXTRENDERMODE_INVISIBLE for mode in modes)

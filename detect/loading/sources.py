@@ -12,23 +12,27 @@ Resolution = tuple[float, float]  # dots per inch, across and down
 IMAGE_SUFFIXES = frozenset(
     {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".webp", ".bmp", ".gif", ".tif", ".tiff", ".pdf"}
     | {".jp2", ".j2k", ".j2c", ".jpf", ".jpx", ".pbm", ".pgm", ".ppm", ".pnm"}
+    | {".heic", ".heif", ".hif", ".avif", ".djvu", ".djv"}
 )
 _READABLE = {
     "PNG": rb"\x89PNG",
     "JPEG": rb"\xff\xd8\xff",
     "TIFF": rb"II[*+]\0|MM\0[*+]",
     "WebP": rb"RIFF....WEBP",
+    "AVIF": rb"....ftyp(avi[fs]|m[is]f1(....){1,8}avi[fs])",
+    "HEIC": rb"....ftyp(he[iv][cxms]|m[is]f1)",
     "JPEG 2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
     "BMP": rb"BM.{13}\0\0\0",
     "GIF": rb"GIF8[79]a",
     "PNM": rb"P[1-6]\s+[#\d]",
+    "DjVu": rb"AT&TFORM",
     "PDF": rb".*%PDF-\d",
 }
 _UNREADABLE = {
     "a web page or XML": rb"(\xef\xbb\xbf)?\s*<",
     "a ZIP archive or an office document": rb"PK\x03\x04",
-    "a DjVu document": rb"AT&TFORM",
-    "a HEIC or AVIF picture, or a video": rb"....ftyp",
+    "a JPEG XL picture": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "a video": rb"....ftyp",
     "a gzip archive": rb"\x1f\x8b",
     "text": rb"[^\0-\x08\x0e-\x1f]+\Z",
 }

@@ -24,6 +24,7 @@ class TiffPages:
         header = self._read(0, 8)
         self._order = "<" if header.startswith(b"II") else ">"
         big = b"+" in header[2:4]
+        self.is_big_endian_bigtiff = big and self._order == ">"
         self._header = header if big else header[:4]
         self._pointer, self._count = ("Q", "Q") if big else ("I", "H")
         self._entry_size = 20 if big else 12

@@ -15,9 +15,10 @@ from detect.limits import MAX_PAGES, check_pixels
 from detect.loading.page_file import NamedBytes, load_page, open_pages, page_count
 
 NOISE = Image.fromarray(np.random.default_rng(0).integers(0, 256, (40, 60), np.uint8))
-FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "JPEG2000", "GIF", "PDF")
+FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "JPEG2000", "GIF", "PDF", "AVIF")
 WHOLE = {
     **{name: encoded(NOISE, name) for name in FORMATS},
+    "deep": encoded(Image.fromarray(np.asarray(NOISE) * np.uint16(257)), "TIFF"),
     "G4": encoded(NOISE.convert("1"), "TIFF", compression="group4"),
     "pages": encoded(NOISE.resize((6, 4)), "TIFF", save_all=True, append_images=[NOISE.copy()] * 2),
 }
@@ -38,7 +39,7 @@ def test_a_cut_off_file_is_refused(kind, share):
         (b"<!DOCTYPE html><title>404</title>", "looks like a web page"),
         ("نص عادي\n".encode(), "looks like text"),
         (b"PK\x03\x04\x14\0", "looks like a ZIP archive"),
-        (b"\0\0\0\x18ftypheic", "looks like a HEIC"),
+        (b"\0\0\0\x18ftypisom", "looks like a video"),
         (b"\1\2\3\4", "not an image or PDF"),
     ],
 )
@@ -55,6 +56,13 @@ def test_damage_inside_a_fax_is_an_error_and_libtiff_keeps_quiet(capfd):
     with pytest.raises(InputError, match="^scan: .*damaged"):
         load_page(NamedBytes("scan", bytes(data)))
     assert capfd.readouterr().err == ""
+
+
+def test_foreign_bytes_inside_a_jpeg_are_an_error():
+    data = bytearray(encoded(NOISE.resize((300, 300)), "JPEG"))
+    data[3000:5000] = np.random.default_rng(0).bytes(2000)
+    with pytest.raises(InputError, match="^scan: .*damaged"):
+        load_page(NamedBytes("scan", bytes(data)))
 
 
 def test_a_missing_file_is_named(tmp_path):
