@@ -10,6 +10,7 @@ import contextlib
 import io
 import logging
 import pickle
+import sys
 import warnings
 import weakref
 from collections.abc import Callable, Iterator
@@ -25,6 +26,12 @@ from detect.version import __version__
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 10
 _LARGE_BYTES = 200_000
+_INSTALL = f"install haartrain[cluster] {__version__} on the scheduler and on every worker"
+# Those whose version may change a result, or keep a pickled job from loading.
+_LIBRARIES = (
+    *("numpy", "numba", "opencv-contrib-python-headless", "pillow", "pypdfium2", "uharfbuzz"),
+    *("joblib", "distributed"),
+)
 
 
 @contextlib.contextmanager
@@ -37,6 +44,7 @@ def connect(address: str) -> Iterator["ClusterBackend"]:
         logging.getLogger(logger).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", "Sending large graph")
     warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")  # unused results
+    warnings.filterwarnings("ignore", "Mismatched versions")  # a table; we say it in a line
     if not address.strip():  # Dask would start a cluster of its own
         raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
     try:
@@ -51,6 +59,7 @@ def connect(address: str) -> Iterator["ClusterBackend"]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise HaartrainError(f"{address}: the Dask scheduler has no workers") from None
+        _compare_installations(client, address)
         yield ClusterBackend(client, address)
     finally:
         client.close()
@@ -63,6 +72,51 @@ async def _greet(address: str) -> None:
     security = distributed.Security().get_connection_args("client")
     channel = await distributed.comm.connect(address, **security)
     await channel.close()
+
+
+def _compare_installations(client: Any, address: str) -> None:
+    """Refuse a cluster without this haartrain, and warn of one with other libraries."""
+
+    # Nested, so that it is pickled by value and runs where haartrain is not installed.
+    def versions() -> dict[str, str | None]:
+        import contextlib
+        import importlib.metadata
+        import sys
+
+        found: dict[str, str | None] = dict.fromkeys(("haartrain", *_LIBRARIES))
+        found["Python"] = "{}.{}".format(*sys.version_info)
+        with contextlib.suppress(ImportError):
+            found["haartrain"] = importlib.import_module("detect.version").__version__
+        for name in _LIBRARIES:
+            with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+                found[name] = importlib.metadata.version(name)
+        return found
+
+    ours = versions()
+    try:
+        scheduler, workers = client.run_on_scheduler(versions), client.run(versions)
+    except Exception as error:  # under another Python, a pickled function fails in many ways
+        raise HaartrainError(
+            f"{address}: the cluster cannot run our code ({type(error).__name__}); it needs"
+            f" Python {ours['Python']} and haartrain {__version__}"
+        ) from None
+    machines = {"the scheduler": scheduler} | {f"worker {at}": own for at, own in workers.items()}
+    for machine, own in machines.items():
+        if (version := own["haartrain"]) != __version__:
+            has = f"has haartrain {version}" if version else "lacks haartrain"
+            raise HaartrainError(f"{address}: {machine} {has}; {_INSTALL}")
+    differences = {
+        f"{name} {own[name] or 'missing'} (here {ours[name]})"
+        for own in workers.values()
+        for name in ours
+        if own[name] != ours[name]
+    }
+    if differences:
+        print(
+            f"warning: {address}: workers have {', '.join(sorted(differences))};"
+            " results may differ from this machine's",
+            file=sys.stderr,
+        )
 
 
 class ClusterBackend(ParallelBackendBase):
@@ -113,6 +167,10 @@ class ClusterBackend(ParallelBackendBase):
         except KilledWorker:
             raise HaartrainError(
                 f"{self._address}: one job has killed several workers; they may lack memory"
+            ) from None
+        except ModuleNotFoundError as error:  # on a worker that joined after the check
+            raise HaartrainError(
+                f"{self._address}: a worker lacks the module {error.name}; {_INSTALL}"
             ) from None
         except (concurrent.futures.CancelledError, ClosedClientError, CommClosedError):
             raise HaartrainError(f"{self._address}: lost the Dask scheduler") from None
