@@ -1,5 +1,6 @@
 """The errors that users see, and the exit status of each."""
 
+import io
 import sys
 from collections.abc import Callable
 
@@ -36,6 +37,7 @@ class OutputError(HaartrainError):
 
 def exit_status(program: str, command: Callable[[], int]) -> int:
     """Run a command, and turn its failure into one line on standard error."""
+    _let_streams_take_any_text()
     try:
         return command()
     except HaartrainError as error:
@@ -54,3 +56,17 @@ def exit_status(program: str, command: Callable[[], int]) -> int:
     except MemoryError:
         print(f"{program}: out of memory", file=sys.stderr)
         return HaartrainError.exit_code
+
+
+def _let_streams_take_any_text() -> None:
+    """Windows gives a pipe a code page such as 1252, which has no Arabic: write UTF-8 instead.
+
+    A terminal keeps its encoding. What that lacks is escaped, as are undecodable file names.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.closed:
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            raw_names = stream.errors == "surrogateescape" and encoding == "utf-8"
+            stream.reconfigure(
+                encoding=encoding, errors="surrogateescape" if raw_names else "backslashreplace"
+            )
