@@ -28,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         type=Path,
-        metavar="FILE",
-        help="a font for the models to copy; may be repeated (default: an installed one)",
+        metavar="FONT",
+        help="a font's file or name, for the models to copy; may be repeated (default: any)",
     )
 
     extract.add_argument(
@@ -55,10 +55,11 @@ def run(args: argparse.Namespace) -> int:
 def _print(args: argparse.Namespace, glyphset: GlyphSet) -> int:
     from haartrain.forms.printing import print_form
     from haartrain.render.fonts import load_fonts
+    from haartrain.render.installed_fonts import font_files
 
     if args.out.suffix.lower() != ".pdf":
         raise UsageError(f"--out {args.out}: give the name of a .pdf file")
-    sheets = print_form(glyphset, load_fonts(args.font), args.out)
+    sheets = print_form(glyphset, load_fonts(font_files(args.font)), args.out)
     print(f"{args.out}: {_counted(sheets, 'sheet')}", file=sys.stderr)
     return 0
 

@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from detect.cascade.model import Model
     from detect.script.glyphset import GlyphSet
 
+FONTS = "font files, folders of them, or the names of installed fonts"
+LANGUAGES = "ara, fas, ckb, urd, pus, uig, snd, or a glyph set's .toml file"
+
 
 def _at_least(least: int, text: str) -> int:
     if not text.isdecimal() or int(text) < least:

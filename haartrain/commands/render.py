@@ -18,9 +18,9 @@ _MOST_ANGLE = 30
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     many: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend"}
-    add("--font", required=True, help="font files, or folders of them", **many)
+    add("--font", required=True, help=options.FONTS, **many)
     add("--out", type=Path, required=True, metavar="DIR")
-    add("--lang", default="ara", help="ara (the default), fas, ckb or a glyph-set file")
+    add("--lang", default="ara", help=f"{options.LANGUAGES} (default: ara)")
     add("--text", metavar="FILE", help="a paragraph on each line (default: made-up text)", **many)
     add("--count", type=int, metavar="N", help=f"images (default: {_COUNT}, or one for each font)")
     add("--line", action="store_true", help="write single lines instead of pages")
@@ -57,12 +57,13 @@ def run(args: argparse.Namespace) -> int:
     from haartrain.render.contact_sheet import ContactSheet
     from haartrain.render.fonts import load_fonts, usable_fonts
     from haartrain.render.glyph_images import FormImages, png
+    from haartrain.render.installed_fonts import font_files
     from haartrain.render.renderer import PAGE_LINES, Renderer, Variation
     from haartrain.render.rotation import PAGE_SIGMA
     from haartrain.samples.texts import training_text
 
     glyphset = load_glyphset(args.lang)
-    fonts = usable_fonts(load_fonts(args.font), glyphset)
+    fonts = usable_fonts(load_fonts(font_files(args.font)), glyphset)
     sigma = (_LINE_SIGMA if args.line else PAGE_SIGMA) if args.sigma is None else args.sigma
     variation = Variation((min(args.size), max(args.size)), sigma, args.mu, args.clean)
     paragraphs = training_text(args.text or [], glyphset, args.seed)

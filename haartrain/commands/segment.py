@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from detect.errors import UsageError
+from haartrain.commands import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         metavar="FONT",
         help="print text instead of boxes: each character is named by its nearest neighbour in"
-        " these fonts or folders of fonts",
+        f" these {options.FONTS}",
     )
-    parser.add_argument("--lang", help="with --fonts: ara (the default), fas, ckb or a glyph set")
+    parser.add_argument("--lang", help=f"with --fonts: {options.LANGUAGES} (default: ara)")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -43,6 +44,7 @@ def run(args: argparse.Namespace) -> int:
     from detect.script.glyphset import load_glyphset
     from haartrain.render.fonts import load_fonts
     from haartrain.render.glyph_images import png
+    from haartrain.render.installed_fonts import font_files
     from haartrain.segment.drawing import boxes, draw
     from haartrain.segment.neighbours import NeighbourReader
     from haartrain.segment.page import segment_page
@@ -53,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
         write_atomic(args.draw, png(draw(pixels, lines)))
     if args.fonts:
         reader = NeighbourReader(
-            load_fonts(args.fonts), load_glyphset(args.lang or "ara"), args.method
+            load_fonts(font_files(args.fonts)), load_glyphset(args.lang or "ara"), args.method
         )
         for line in lines:
             print(reader.read_line(line))

@@ -16,7 +16,7 @@ _MANY_FONTS, _MANY_LINES = 5, 500
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, metavar, purpose in (
-        ("--font", "FILE", "font files, or folders of them"),
+        ("--font", "FONT", options.FONTS),
         ("--lines", "DIR", "images with transcriptions, PAGE or ALTO files, or annotations"),
         ("--text", "FILE", "text to set and to count (default: sampled from the shipped model)"),
     ):
@@ -82,6 +82,7 @@ def _course(args: argparse.Namespace) -> "TrainingSet":
     from haartrain.boosting.characters import count_language
     from haartrain.boosting.training import TrainingSet
     from haartrain.render.fonts import load_fonts, usable_fonts
+    from haartrain.render.installed_fonts import font_files
     from haartrain.samples.printed import printed_line
     from haartrain.samples.rendered import FontSource
     from haartrain.samples.texts import training_text
@@ -89,7 +90,7 @@ def _course(args: argparse.Namespace) -> "TrainingSet":
 
     base = load_model(args.model)
     glyphset = options.glyphset_for(args.lang, base)
-    fonts = usable_fonts(load_fonts(args.font), glyphset)
+    fonts = usable_fonts(load_fonts(font_files(args.font)), glyphset)
     code = glyphset.language
     lines = []
     if args.lines:
@@ -113,9 +114,10 @@ def _train_paper(args: argparse.Namespace) -> int:
     from detect.script.glyphset import load_glyphset
     from haartrain.opencv.recipe import train_paper_recipe
     from haartrain.render.fonts import load_fonts
+    from haartrain.render.installed_fonts import font_files
     from haartrain.samples.texts import training_text
 
-    glyphset, fonts = load_glyphset(args.lang), load_fonts(args.font)
+    glyphset, fonts = load_glyphset(args.lang), load_fonts(font_files(args.font))
     texts = training_text(args.text, glyphset, args.seed)
     engine = args.engine or "haartrain"
     train_paper_recipe(fonts, glyphset, texts, args.out, engine, args.jobs, args.seed)

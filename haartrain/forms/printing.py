@@ -1,6 +1,5 @@
 """Draw a glyph set's blank form as a PDF."""
 
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -12,7 +11,8 @@ from detect.script.glyphset import GlyphSet
 from haartrain.forms import sheet as layout
 from haartrain.forms.characters import Character, alphabet, field_text
 from haartrain.forms.sheet import Area, Field, Sheet
-from haartrain.render.fonts import FONT_SUFFIXES, Font, load_fonts
+from haartrain.render.fonts import Font, load_fonts
+from haartrain.render.installed_fonts import installed_files
 from haartrain.render.typeset import SetLine, Style, set_line
 
 _DPI = 600
@@ -20,16 +20,6 @@ _MM = _DPI / layout.INCH
 _PROMPT_EM = 4.8  # millimetres, like all lengths here
 _PROMPT_BASELINE = 2.7  # above the field
 _PROMPT_CLEARANCE = 1.6  # keeps a tail away from the rule and from the handwriting
-_FONT_FOLDERS = (
-    "/usr/share/fonts",
-    "/usr/local/share/fonts",
-    "~/.local/share/fonts",
-    "~/.fonts",
-    "/System/Library/Fonts",
-    "/Library/Fonts",
-    "~/Library/Fonts",
-    "$WINDIR/Fonts",
-)
 # In these, I, l and 1 differ, and the Arabic letters are plain naskh.
 _PREFERRED = ("dejavuserif", "notonaskharabic-regular", "amiri-regular", "dejavusans", "times")
 _INSTRUCTIONS = (
@@ -70,11 +60,7 @@ def set_prompts(glyphset: GlyphSet, fonts: Sequence[Font], em: int) -> dict[Char
 
 def _candidates(given: Sequence[Font]) -> Iterator[Font]:
     yield from given
-    folders = (Path(os.path.expanduser(os.path.expandvars(name))) for name in _FONT_FOLDERS)
-    files = [
-        f for folder in folders for f in folder.rglob("*") if f.suffix.lower() in FONT_SUFFIXES
-    ]
-    for file in sorted(files, key=_preference):
+    for file in sorted(installed_files(), key=_preference):
         try:
             yield from load_fonts([file])
         except InputError:

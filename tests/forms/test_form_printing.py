@@ -60,7 +60,7 @@ def test_printed_forms_stay_readable():
 def test_an_installed_font_serves_when_none_is_given(tmp_path, monkeypatch):
     (tmp_path / "a-broken.ttf").write_bytes(b"not a font")
     (tmp_path / "good.ttf").write_bytes(AMIRI.read_bytes())
-    monkeypatch.setattr(printing, "_FONT_FOLDERS", (str(tmp_path), str(tmp_path / "absent")))
+    monkeypatch.setattr(printing, "installed_files", lambda: list(tmp_path.glob("*.ttf")))
     assert main(["forms", "print", "--lang", "pol", "--out", str(tmp_path / "form.pdf")]) == 0
     with pypdfium2.PdfDocument(tmp_path / "form.pdf") as pdf:
         assert len(pdf) == 2
@@ -68,7 +68,7 @@ def test_an_installed_font_serves_when_none_is_given(tmp_path, monkeypatch):
 
 
 def test_characters_that_no_font_has_are_named(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(printing, "_FONT_FOLDERS", ())
+    monkeypatch.setattr(printing, "installed_files", list)
     glyphset = tmp_path / "own.toml"
     glyphset.write_text(
         'version = 1\nlanguage = "own"\n[symbols]\na = "a"\n"ᚠ" = "fehu"\n', "utf-8"
