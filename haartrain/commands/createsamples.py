@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("-num", whole(1), 1000, "the most samples"),
         ("-w", side("-w"), 24, "the window's width"),
         ("-h", side("-h"), 24, "the window's height"),
-        ("-bgcolor", whole(0), 0, "the transparent grey level"),
+        ("-bgcolor", int, 0, "the transparent grey level; 256 with -bgthresh 0 for none"),
         ("-bgthresh", whole(0), 80, "how far from it a level is transparent too"),
         ("-maxidev", whole(0), 40, "the greatest change of brightness"),
         ("-maxxangle", real(), 1.1, "the greatest turn about x, in radians"),
@@ -40,6 +40,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_argument("-inv", action="store_true", help="invert the object")
     flags.add_argument("-randinv", action="store_true", help="invert half of the copies")
     flags.add_argument(
+        "-pngoutput",
+        nargs="?",
+        const="",
+        metavar="WORD",
+        help="write the test images as PNG, not JPEG; a word after it is ignored, as it always was",
+    )
+    flags.add_argument(
         "-show",
         type=real(0.5),
         nargs="?",
@@ -52,8 +59,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if not args.vec and not (args.img and args.bg and args.info):
         raise UsageError(f"give {_MODES}")
-    if args.bgcolor > 255:
-        raise UsageError(f"-bgcolor must be from 0 to 255, not {args.bgcolor}")
     try:
         Settings(args.w, args.h)
     except ValueError as error:
@@ -70,7 +75,8 @@ def run(args: argparse.Namespace) -> int:
         if args.vec:
             made = distorter.write_samples(args.vec, args.bg, args.num)
         else:
-            made = distorter.write_test_images(args.info, args.bg, args.num, args.maxscale)
+            suffix = ".jpg" if args.pngoutput is None else ".png"
+            made = distorter.write_test_images(args.info, args.bg, args.num, args.maxscale, suffix)
         print(f"Done. Created {made} samples")
     elif args.info:
         print(

@@ -5,11 +5,12 @@ import math
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cv2
 
 from detect.arrays import Grey
+from detect.errors import HaartrainError
 from detect.files import write_atomic
 from detect.opencv.cascade import read_cascade, write_cascade
 from detect.result import Box
@@ -33,6 +34,21 @@ class Detection(NamedTuple):
     neighbours: int
 
 
+def require_stock_detector() -> None:
+    """All of OpenCV's wheels install as `cv2`, and from 5.0 only the contrib ones have cascades."""
+    if not hasattr(cv2, "CascadeClassifier"):
+        raise HaartrainError(
+            f"OpenCV {cv2.__version__} here has no CascadeClassifier: another OpenCV wheel has"
+            " replaced the contrib one; run `pip uninstall opencv-python opencv-python-headless`"
+            " and then `pip install --force-reinstall --no-deps opencv-contrib-python-headless`"
+        )
+
+
+def stock_classifier(path: Path) -> Any:
+    require_stock_detector()
+    return cv2.CascadeClassifier(str(path))
+
+
 class Detector:
     def __init__(self, path: Path, stages: int | None = None) -> None:
         """Our reader checks the file first: OpenCV's trusts it, and can crash."""
@@ -40,7 +56,7 @@ class Detector:
         self.cascade = dataclasses.replace(whole, stages=whole.stages[:stages])
         with tempfile.TemporaryDirectory() as folder:
             write_cascade(Path(folder, "cascade.xml"), self.cascade)
-            self._classifier = cv2.CascadeClassifier(str(Path(folder, "cascade.xml")))
+            self._classifier = stock_classifier(Path(folder, "cascade.xml"))
 
     def detect(self, pixels: Grey, scale_factor: float, min_neighbours: int) -> list[Detection]:
         boxes, members = self._classifier.detectMultiScale2(pixels, scale_factor, min_neighbours)

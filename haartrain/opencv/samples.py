@@ -53,14 +53,16 @@ class Distorter:
                 f" -bgcolor {distortion.background}, so the whole object is transparent"
             )
         self._width, self._height = width, height
-        self._plain = np.full((height, width), distortion.background, np.uint8)
+        self._plain = np.full((height, width), np.clip(distortion.background, 0, 255), np.uint8)
 
     def write_samples(self, vec: Path, backgrounds: Path | None, count: int) -> int:
         patches = self._patches(backgrounds) if backgrounds else itertools.repeat(self._plain)
         samples = (self._sprite.lay_over(patch, whole=False) for patch in patches)
         return write_vec(vec, itertools.islice(samples, count))
 
-    def write_test_images(self, info: Path, backgrounds: Path, count: int, max_scale: float) -> int:
+    def write_test_images(
+        self, info: Path, backgrounds: Path, count: int, max_scale: float, suffix: str
+    ) -> int:
         """One for each background at most, beside `info`, which lists them."""
         listed = []
         for number, pixels in enumerate(itertools.islice(self._images(backgrounds), count), 1):
@@ -69,8 +71,8 @@ class Distorter:
             box = self._place(pixels, self._random.uniform(1, max(largest, 1)))
             region = pixels[box.y : box.bottom, box.x : box.right]
             region[:] = self._sprite.lay_over(region, whole=True)
-            name = "_".join(f"{value:04}" for value in (number, *box)) + ".jpg"
-            write_atomic(info.parent / name, cv2.imencode(".jpg", pixels)[1].tobytes())
+            name = "_".join(f"{value:04}" for value in (number, *box)) + suffix
+            write_atomic(info.parent / name, cv2.imencode(suffix, pixels)[1].tobytes())
             listed.append((name, [box]))
         if len(listed) < count:
             warn(f"{backgrounds}: has {len(listed)} usable images, and each gives one test image")

@@ -123,6 +123,29 @@ def test_test_images_show_the_object_in_their_box(problem, logo, tmp_path):
         assert abs(int(entry.load()[y + height // 2, x + width // 2]) - 60) < 12
 
 
+@pytest.mark.parametrize("words", [["-pngoutput"], ["-pngoutput", "info"]], ids=" ".join)
+def test_test_images_may_be_png(problem, logo, tmp_path, words):
+    info = tmp_path / "info.dat"
+    assert tool("createsamples", *words, "-num", "3", info=info, bg=problem / "bg.txt", **logo) == 0
+    assert [entry.path.read_bytes()[1:4] for entry in read_info(info)] == [b"PNG"] * 3
+
+
+def test_a_background_colour_beyond_white_makes_nothing_transparent(problem, logo, tmp_path):
+    still = {"maxxangle": 0, "maxyangle": 0, "maxzangle": 0, "maxidev": 0, "num": 5}
+    flags = logo | still | {"vec": tmp_path / "a.vec", "bgcolor": 256, "bgthresh": 0}
+    for backgrounds in ({}, {"bg": problem / "bg.txt"}):
+        assert tool("createsamples", **flags, **backgrounds) == 0
+        assert (np.array(read_vec(tmp_path / "a.vec", SIDE, SIDE))[:, 1, 1] == 255).all()
+
+
+def test_an_opencv_without_cascades_is_explained(problem, tmp_path, capsys, monkeypatch):
+    monkeypatch.delattr(cv2, "CascadeClassifier")
+    assert train(problem, tmp_path, numStages=1) == 0
+    assert tool("performance", "-ni", data=tmp_path, info=problem / "info.dat") == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "no CascadeClassifier" in line and "opencv-contrib-python-headless" in line
+
+
 def test_a_vec_alone_is_shown_as_a_picture(problem, tmp_path):
     (tmp_path / "a.vec").write_bytes((problem / "a.vec").read_bytes())
     assert tool("createsamples", "-show", "1", vec=tmp_path / "a.vec", w=SIDE, h=SIDE) == 0
