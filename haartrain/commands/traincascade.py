@@ -41,6 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             flag, type=kind, default=default, metavar="N", help=f"{purpose} (default {default})"
         )
     flags.add_argument("-baseFormatSave", action="store_true", help="write OpenCV 1's format")
+    parser.add_argument(
+        "--no-margins",
+        action="store_true",
+        help="meet the two rates on the samples alone, as the original does",
+    )
     flags.add_argument("-stageType", type=str.upper, choices=["BOOST"])
     for name, flag in FLAGS.items():
         flags.add_argument(
@@ -74,5 +79,6 @@ def _train(args: argparse.Namespace) -> None:
         break_ratio=args.acceptanceRatioBreakValue,
         cache_bytes=min(args.precalcValBufSize + args.precalcIdxBufSize, _MAX_CACHE) << 20,
         threads=job_count(args.numThreads if args.numThreads > 0 else None),
+        margins=not args.no_margins,
     )
     train_cascade(TrainingFolder(args.data, given, args.baseFormatSave), job)

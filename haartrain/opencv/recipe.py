@@ -20,7 +20,7 @@ from detect.workers import job_count, one_thread
 from haartrain.measure.forms import Counts, by_position, form_table, position_table
 from haartrain.opencv.datasets import Datasets
 from haartrain.opencv.lists import read_info
-from haartrain.opencv.performance import Detector, Tolerance, count, total
+from haartrain.opencv.performance import Detector, Tolerance, count, require_stock_detector, total
 from haartrain.opencv.phrases import letter_forms, set_phrases
 from haartrain.opencv.samples import crop_samples
 from haartrain.progress import Progress
@@ -55,6 +55,7 @@ def train_paper_recipe(
     size, program, workers = size or Size(), _program(engine), job_count(jobs)
     if not fonts or not letter_forms(glyphset):
         raise UsageError("the paper's recipe needs a font, and a glyph set with joining letters")
+    require_stock_detector()  # before the work, not after the first cascade
     with one_thread():
         windows = _prepare(fonts, glyphset, texts, out, seed, size)
         counts = _train_forms(out, windows, program, size, workers)
@@ -88,8 +89,8 @@ def _train_forms(
 
 
 def _program(engine: str) -> list[str]:
-    if engine != "opencv":
-        return [sys.executable, "-m", "haartrain", "traincascade"]
+    if engine != "opencv":  # by the original's rules, as the paper's cascades were trained
+        return [sys.executable, "-m", "haartrain", "traincascade", "--no-margins"]
     if found := shutil.which("opencv_traincascade"):
         return [str(Path(found).absolute())]
     raise UsageError("--engine opencv: there is no opencv_traincascade on PATH")

@@ -21,8 +21,16 @@ class Round(NamedTuple):
     false_alarm: float
 
 
-def boost_stage(search: SplitSearch, labels: Array, settings: Settings) -> Iterator[Round]:
-    """The stage after each tree, until it meets its false-alarm target. Labels are ±1."""
+def boost_stage(
+    search: SplitSearch, labels: Array, copied: Array, settings: Settings, false_alarm_aim: float
+) -> Iterator[Round]:
+    """The stage after each tree, until few enough negatives pass.
+
+    Labels are ±1. `copied` marks the positives that are nudged copies: the threshold keeps
+    -minHitRate of them too, and the hit rate is that of the others.
+    """
+    originals = (labels > 0) & ~copied
+    positives = [group for group in (originals, copied) if group.any()]
     kind = settings.boost_type
     weight = np.full(len(labels), 1 / len(labels))
     target = labels * (2.0 if kind == "LB" else 1.0)
@@ -41,11 +49,11 @@ def boost_stage(search: SplitSearch, labels: Array, settings: Settings) -> Itera
         sums += leaves[leaf_of]
         target, weight = reweigh(kind, labels, sums)
         fitted = trim(weight, settings.weight_trim_rate)
-        threshold = stage_threshold(sums[labels > 0], settings.min_hit_rate)
+        threshold = min(stage_threshold(sums[each], settings.min_hit_rate) for each in positives)
         passes = sums >= np.float32(threshold) - np.float32(STAGE_SLACK)
-        hit_rate, false_alarm = passes[labels > 0].mean(), passes[labels < 0].mean()
+        hit_rate, false_alarm = passes[originals].mean(), passes[labels < 0].mean()
         yield Round(Stage(threshold, tuple(trees)), float(hit_rate), float(false_alarm))
-        if single(false_alarm) <= single(settings.max_false_alarm):
+        if single(false_alarm) <= single(false_alarm_aim):
             return
 
 

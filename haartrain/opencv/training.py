@@ -15,6 +15,7 @@ from detect.opencv.cascade import Stage
 from detect.opencv.scan import FLAT_SIGMA, Judge, has_contrast, stack
 from haartrain.opencv.folder import TrainingFolder
 from haartrain.opencv.lists import read_backgrounds, warn
+from haartrain.opencv.margins import FALSE_ALARM_SHARE, nudged_copies
 from haartrain.opencv.negatives import Negatives
 from haartrain.opencv.splits import Mapper, SplitSearch
 from haartrain.opencv.stage import MIN_SPLIT, boost_stage
@@ -38,6 +39,7 @@ class Job:
     cache_bytes: int
     threads: int
     seed: int = 0
+    margins: bool = True  # see `margins.py`
 
 
 class _Stop(Exception):
@@ -61,6 +63,7 @@ class _Training:
     def __init__(self, folder: TrainingFolder, job: Job, mapper: Mapper) -> None:
         self.folder, self.job, self.mapper = folder, job, mapper
         self.settings = folder.settings
+        self.aim = self.settings.max_false_alarm * (FALSE_ALARM_SHARE if job.margins else 1)
         self.vec = read_vec(job.vec, self.settings.width, self.settings.height)
         entries = read_backgrounds(job.backgrounds, working_folder_first=True)
         self.negatives = Negatives(entries, self.settings, job.cache_bytes, mapper)
@@ -97,14 +100,17 @@ class _Training:
         judge = Judge(self.folder.cascade())
         positives = self._positives(judge, first_stage=not index)
         negatives = self._negatives(judge, random, first_stage=not index)
-        labels = np.repeat([1, -1], [len(positives), len(negatives)])
-        if len(labels) < MIN_SPLIT:
-            raise _Stop(f"a stage needs {MIN_SPLIT} samples, and there are {len(labels)}")
-        table = Table.of(np.concatenate([positives, negatives]), self.settings.tilted)
+        if (count := len(positives) + len(negatives)) < MIN_SPLIT:
+            raise _Stop(f"a stage needs {MIN_SPLIT} samples, and there are {count}")
+        copies = nudged_copies(positives, judge, random) if self.job.margins else positives[:0]
+        groups = positives, copies, negatives
+        sizes = [len(group) for group in groups]
+        labels, copied = np.repeat([1, 1, -1], sizes), np.repeat([False, True, False], sizes)
+        table = Table.of(np.concatenate(groups), self.settings.tilted)
         search = SplitSearch(self.folder.catalogue, table, random, self.mapper)
         _say(f"{_RULE}\n|  N |    HR   |    FA   |\n{_RULE}")
         last = None
-        for last in boost_stage(search, labels, self.settings):
+        for last in boost_stage(search, labels, copied, self.settings, self.aim):
             _say(f"|{len(last.stage.trees):4}|{last.hit_rate:9.6g}|{last.false_alarm:9.5f}|")
         _say(_RULE)
         if last is None or last.false_alarm == 1:
@@ -159,7 +165,7 @@ class _Training:
             raise _Stop(f"{exhausted}; add background images to train further")
         if len(windows) < job.negatives:
             _say(f"Note: {exhausted}, and none is used twice.")
-        goal = settings.max_false_alarm**job.stages / settings.max_depth
+        goal = self.aim**job.stages / settings.max_depth
         if acceptance <= goal:
             raise _Stop(
                 f"the required leaf false alarm rate is achieved: {acceptance:.3g} of the"

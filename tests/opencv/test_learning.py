@@ -10,10 +10,11 @@ from detect.opencv.scan import Judge
 from haartrain.opencv.catalogue import Catalogue
 from haartrain.opencv.distortion import resize
 from haartrain.opencv.lists import read_backgrounds
+from haartrain.opencv.margins import nudged_copies
 from haartrain.opencv.negatives import Negatives
 from haartrain.opencv.settings import Settings
 from haartrain.opencv.splits import SplitSearch, best_cut
-from haartrain.opencv.stage import leaf_values, reweigh, stage_threshold, trim
+from haartrain.opencv.stage import boost_stage, leaf_values, reweigh, stage_threshold, trim
 from haartrain.opencv.values import Table
 
 
@@ -135,6 +136,28 @@ def test_trimming_and_the_stage_threshold():
     assert trim(np.array([0.5, 0.02, 0.04, 0.44]), 0.95).tolist() == [0.5, 0, 0, 0.44]
     assert trim(np.full(100, 0.01), 0.95).all()
     assert stage_threshold(np.arange(1000.0), 0.995) == 4
+
+
+def test_a_nudged_copy_is_near_its_original_but_not_the_same(windows):
+    accept_all = Judge(OpenCVCascade(SIDE, SIDE, (), ()))
+    copies = nudged_copies(windows[:70], accept_all, np.random.default_rng(0))
+    apart = np.abs(copies.astype(int) - windows[:70]).mean((1, 2))
+    assert apart.min() > 0 and apart.mean() < 0.5 * np.abs(np.diff(windows[:70].astype(int))).mean()
+
+
+def test_a_stage_keeps_the_hit_rate_of_originals_and_of_copies(windows):
+    """Ten of the "copies" are clutter: one threshold for all positives would give them up."""
+    settings = Settings(SIDE, SIDE, min_hit_rate=0.85, max_weak_count=3)
+    labels, copied = np.repeat([1, -1], [80, 60]), np.arange(140) // 10 == 7
+
+    def last_round(copied):
+        table, random = Table.of(windows, False), np.random.default_rng(0)
+        search = SplitSearch(Catalogue(settings), table, random, map)
+        return list(boost_stage(search, labels, copied, settings, false_alarm_aim=-1))[-1]
+
+    apart, together = last_round(copied), last_round(np.zeros(140, bool))
+    assert apart.stage.trees == together.stage.trees and apart.hit_rate >= 0.85
+    assert apart.stage.threshold < together.stage.threshold
 
 
 def test_negatives_are_distinct_and_from_every_image(problem):

@@ -109,7 +109,8 @@ def test_it_resumes_and_the_opencv_engine_runs_the_same_job(
     with pytest.raises(HaartrainError, match="alef.end failed: no negatives"):
         run(out, "opencv")
     stand_in = (
-        f'echo "$@" >> {tmp_path}/calls; exec {sys.executable} -m haartrain traincascade "$@"'
+        f'echo "$@" >> {tmp_path}/calls; exec {sys.executable} -m haartrain traincascade'
+        ' --no-margins "$@"'
     )
     put_on_path(tmp_path, stand_in, monkeypatch)
     run(out, "opencv")

@@ -45,6 +45,18 @@ def test_each_stage_meets_its_targets(problem, tmp_path, capsys):
     assert all(float(hit) >= 0.95 and float(false) <= 0.05 for hit, false in ends)
 
 
+@pytest.mark.parametrize(("words", "least", "most"), [((), 0, 0.8), (("--no-margins",), 0.8, 1)])
+def test_a_stage_aims_below_the_false_alarm_rate(problem, tmp_path, capsys, words, least, most):
+    """The rate is set just above what the first useful tree reaches."""
+
+    def rates(folder, rate):
+        train(problem, tmp_path / folder, *words, numStages=1, maxFalseAlarmRate=rate)
+        return [float(r) for r in re.findall(r"([\d.]+)\|\n", capsys.readouterr().out)]
+
+    rate = 1.1 * rates("first", 0.99)[-1]
+    assert least * rate <= rates("second", rate)[-1] <= most * rate
+
+
 def test_resuming_threads_and_cache_change_nothing(problem, tmp_path, capsys):
     flags = {"numStages": 3, "maxFalseAlarmRate": 0.1}
     train(problem, tmp_path / "whole", **flags)
@@ -164,7 +176,7 @@ def test_it_resumes_from_the_real_tools_stages(tmp_path):
 def test_the_cars_are_found_as_well_as_by_the_real_tool(tmp_path):
     assert tool("traincascade", data=tmp_path, numStages=6, **CAR_FLAGS) == 0
     cars = [resize(entry.load(), 40, 16) for entry in read_info(REFERENCE / "test.info")]
-    assert accepted(tmp_path / "cascade.xml", cars) >= 98 - 2
+    assert accepted(tmp_path / "cascade.xml", cars) >= 98
     classifier = cv2.CascadeClassifier(str(tmp_path / "cascade.xml"))
     others = [entry.load() for entry in read_backgrounds(REFERENCE / "bg-test.txt")]
-    assert sum(len(classifier.detectMultiScale(image, 1.1, 0)) for image in others) <= 1.25 * 774
+    assert sum(len(classifier.detectMultiScale(image, 1.1, 0)) for image in others) <= 774
