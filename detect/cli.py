@@ -51,7 +51,11 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"detect {__version__}")
 
     add = parser.add_argument_group("reading").add_argument
-    add("--lang", default="ara", help="ara (default), fas, ckb, or another that the model has")
+    add(
+        "--lang",
+        help="ara (default), fas, ckb, urd, pus, uig, snd, or another that the model has;"
+        " auto finds each page's",
+    )
     add("--line", action="store_true", help="each image is one text line")
     add("--vowels", action="store_true", help="write the vowel marks too")
     add("--pages", type=_page_ranges, help="the pages to read in each file, as in 3-10 or 1,4,20-")

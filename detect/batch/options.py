@@ -30,7 +30,7 @@ class PageRanges:
 
 @dataclass(frozen=True)
 class Options:
-    lang: str
+    lang: str | None  # None is the model's default
     line: bool
     vowels: bool
     pages: PageRanges | None

@@ -13,8 +13,9 @@ from detect.batch.inputs import Input
 from detect.batch.options import Options
 from detect.errors import UsageError
 from detect.loading.sources import Source
-from detect.output.formats import OVERLAY_SUFFIX, SUFFIXES
+from detect.output.formats import BINARY, OVERLAY_SUFFIX, SUFFIXES
 
+_PARTIAL = ".partial"
 _LONGEST_STEM = 230  # bytes; most file systems allow 255 with the suffixes
 
 
@@ -26,6 +27,7 @@ class Target:
     pages: Sequence[int]
     path: Path | None
     overlays: dict[int, Path]
+    partial: Path | None = None  # takes the place of `path` if some of the pages fail
 
     @property
     def files(self) -> list[Path]:
@@ -60,7 +62,11 @@ def _targets(each: Input, stem: str, options: Options) -> Iterator[Target]:
     for pages in [[number] for number in each.pages] if page_by_page else [each.pages]:
         overlays = {number: path(OVERLAY_SUFFIX, number) for number in pages if options.overlay}
         output = path(SUFFIXES[options.format], pages[0] if page_by_page else None)
-        yield Target(each.source, pages, output if options.out_dir else None, overlays)
+        if options.out_dir is None:
+            yield Target(each.source, pages, None, overlays)
+        else:
+            partial = path(_PARTIAL + SUFFIXES[options.format], None) if pages[1:] else None
+            yield Target(each.source, pages, output, overlays, partial)
 
 
 def _numbered(stem: str, number: int) -> str:
@@ -81,7 +87,8 @@ def _distinct_stems(inputs: list[Input]) -> list[str]:
         for identity, stem in stems.items():
             # Some file systems ignore case and normal form.
             folded = unicodedata.normalize("NFC", stem).casefold()
-            for name in [folded, *(_numbered(folded, n) for n in numbers.get(identity, ()))]:
+            names = [_numbered(folded, number) for number in numbers.get(identity, ())]
+            for name in [folded, *names, *([folded + _PARTIAL] if names else [])]:
                 claims[name].append(identity)
         clashing = {identity for rivals in claims.values() if rivals[1:] for identity in rivals}
         if not clashing:
@@ -104,12 +111,15 @@ def _check_fits_standard_output(targets: list[Target], format: str) -> None:
     if len(targets) > 1 and format not in ("txt", "json"):
         unit = "page" if format == "page" else "input"
         raise UsageError(f"--format {format} makes one file for each {unit}; give --out-dir")
-    if format == "pdf" and sys.stdout is not None and sys.stdout.isatty():
-        raise UsageError("a PDF cannot go to the terminal; give --out-dir or redirect it")
+    if format in BINARY and sys.stdout is not None and sys.stdout.isatty():
+        raise UsageError(
+            f"a {format.upper()} cannot go to the terminal; give --out-dir or redirect it"
+        )
 
 
 def _check_spares_inputs(targets: list[Target], inputs: list[Input]) -> None:
-    taken = {inode: path for t in targets for path in t.files if (inode := _inode(path))}
+    paths = (path for target in targets for path in (*target.files, target.partial) if path)
+    taken = {inode: path for path in paths if (inode := _inode(path))}
     for each in inputs if taken else ():
         if isinstance(each.source, Path) and (inode := _inode(each.source)) in taken:
             raise UsageError(

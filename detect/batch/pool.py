@@ -1,7 +1,7 @@
 """A pool of local processes for reading.
 
-joblib's workers each import Numba and load the model anew, and the standard pools give up all
-jobs when one worker dies. These are forked from a warm parent, and a dead one is replaced.
+joblib's workers each import the libraries and load the model anew, and the standard pools give up
+all jobs when one worker dies. These are forked from a warm parent, and a dead one is replaced.
 """
 
 import collections

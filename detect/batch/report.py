@@ -1,4 +1,4 @@
-"""What a run says on standard error: its failures, and on a terminal its progress."""
+"""What a run says on standard error: its failures and notices, and on a terminal its progress."""
 
 import contextlib
 import sys
@@ -13,7 +13,11 @@ class Report:
 
     def fail(self, message: str) -> None:
         self.failures += 1
-        (self._bar.write if self._bar else print)(f"detect: {message}", file=sys.stderr)
+        self.say(message)
+
+    def say(self, message: str) -> None:
+        if sys.stderr is not None:  # or `print` would put it among the text
+            (self._bar.write if self._bar else print)(f"detect: {message}", file=sys.stderr)
 
     def advance(self) -> None:
         if self._bar:

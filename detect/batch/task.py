@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from detect.errors import HaartrainError
 from detect.loading.page_file import PageFile, open_pages
 from detect.loading.sources import Source
+from detect.notices import page_notices
 from detect.output.formats import load_format
 from detect.output.sheet import Sheet
 from detect.recogniser import Recogniser
@@ -15,6 +16,7 @@ class Outcome(NamedTuple):
     part: Any = None
     overlay: bytes | None = None
     failure: str | None = None
+    notices: tuple[str, ...] = ()  # lines for standard error, which name the page
 
 
 class PageWorker:
@@ -49,15 +51,16 @@ class PageWorker:
         return self._open[1]
 
     def _read(self, file: PageFile, number: int) -> Outcome:
-        image = file.load(number)
-        page = self._recogniser.read(image, file.page_name(number))
+        image, name = file.load(number), file.page_name(number)
+        page = self._recogniser.read(image, name)
+        notices = tuple(f"{name}: {notice}" for notice in page_notices(page))
         sheet = Sheet(page, image, file, self._recogniser.right_to_left)
         part = load_format(self._format).render(sheet)
         if not self._overlay:
-            return Outcome(part)
+            return Outcome(part, notices=notices)
         from detect.output.overlay import draw_overlay
 
-        return Outcome(part, draw_overlay(sheet))
+        return Outcome(part, draw_overlay(sheet), notices=notices)
 
 
 def failed(source: Source, number: int, cause: str) -> Outcome:

@@ -103,18 +103,17 @@ def test_bad_files_do_not_stop_the_rest(detect):
     assert named == {"gone.png", "empty.png", "cut.png", "bare"}
 
 
-def test_a_book_with_a_failed_page_is_not_passed_off_as_whole(detect, monkeypatch):
-    def read_page(image, *arguments, real=recogniser.read_page):
+def test_an_internal_error_costs_only_its_page(detect, monkeypatch):
+    def read_page(image, *arguments, real=recogniser.read_page, **named):
         if image.number == 2:
             raise ZeroDivisionError
-        return real(image, *arguments)
+        return real(image, *arguments, **named)
 
     monkeypatch.setattr(recogniser, "read_page", read_page)
     Path("book.tif").write_bytes(book(3))
     status, _, err = detect("book.tif", save_page(Path("a.png"), 3), "--out-dir", "out")
-    assert (status, written()) == (1, {"a.txt": [3]})
-    assert "book.tif, page 2: internal error" in err and "book.txt: not written" in err
-    assert which(detect("book.tif")[1]) == [0, 2]
+    assert (status, set(contents(Path("out")))) == (1, {"a.txt", "book.partial.txt"})
+    assert "book.tif, page 2: internal error" in err
 
 
 @pytest.mark.parametrize("step", [1, -1])

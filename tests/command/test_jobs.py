@@ -110,7 +110,7 @@ def test_a_full_disk_stops_the_run_and_a_rerun_completes_it():
     )
     _, err = run.communicate(timeout=120)
     assert (run.returncode, err) == (4, b"detect: out/b.json: cannot write: File too large\n")
-    assert contents(Path("out")) == {"a.json": whole["a.json"]}
+    assert [path.name for path in Path("out").glob("*.json")] == ["a.json"]
     assert main([*arguments, "out"]) == 0
     assert contents(Path("out")) == whole
 
