@@ -3,10 +3,12 @@
 import io
 import math
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
 import pypdfium2 as pdfium
+import pytest
 from PIL import Image
 
 from detect.loading.page_file import NamedBytes, open_pages
@@ -19,7 +21,7 @@ WIDTH, HEIGHT = 1600, 1000
 MARKS = re.compile("[\u200b\u200e\u200f\u202a-\u202e]")
 
 
-def line_of(text, right, y, skew=0.0, gap=14, direction="rtl"):
+def line_of(text, right, y, skew=0.0, gap=14, direction="rtl", confidence=0.7):
     """Characters of 18 by 40 px, set from `right` leftwards on a baseline through (right, y)."""
     slope = math.tan(math.radians(skew))
     boxes, x = {}, right
@@ -31,7 +33,9 @@ def line_of(text, right, y, skew=0.0, gap=14, direction="rtl"):
         glyphs = tuple(Glyph(text[i], "beh", "start", boxes[i], 0.9) for i in range(*match.span()))
         words.append(Word(glyphs, enclosing(glyph.box for glyph in glyphs), 0.8))
     baseline = (x, round(y + slope * (x - right))), (right, y)
-    return Line(tuple(words), enclosing(word.box for word in words), baseline, 0.7, direction)
+    return Line(
+        tuple(words), enclosing(word.box for word in words), baseline, confidence, direction
+    )
 
 
 def block_of(texts, right=WIDTH - 100, top=300, kind="paragraph", **style):
@@ -130,4 +134,10 @@ def pdfium_lines(pdf):
 
 
 def _lines(text):
-    return [line for line in MARKS.sub("", text).splitlines() if line]
+    return [line.strip() for line in MARKS.sub("", text).splitlines() if line.strip()]
+
+
+needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is absent")
+both_engines = pytest.mark.parametrize(
+    "extract", [pdfium_lines, pytest.param(poppler_lines, marks=needs_poppler)]
+)

@@ -1,11 +1,11 @@
 import io
 import re
-import shutil
 import subprocess
 import unicodedata
 
 import numpy as np
 import pikepdf
+import pypdf
 import pypdfium2 as pdfium
 import pytest
 from hypothesis import given, settings
@@ -13,12 +13,14 @@ from hypothesis import strategies as st
 from PIL import Image
 from support_output import (
     HEIGHT,
+    MARKS,
     WIDTH,
     block_of,
+    both_engines,
     encoded,
+    needs_poppler,
     page_of,
     pdfium_lines,
-    poppler_lines,
     saved,
     written,
 )
@@ -26,10 +28,6 @@ from support_output import (
 from detect.loading.page_file import NamedBytes, load_page
 from detect.output.pdf import text as pdf_text
 
-needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is absent")
-both_engines = pytest.mark.parametrize(
-    "extract", [pdfium_lines, pytest.param(poppler_lines, marks=needs_poppler)]
-)
 LINES = [
     "السلام على الأولاد إلا الآن",
     "في عام 1920 صدر، ثم في ١٩٢١/٣/٤ توقف.",
@@ -101,6 +99,7 @@ TOKENS = [
     "-",
     "؟",
     "Oslo",
+    "New York",
 ]
 
 
@@ -125,6 +124,34 @@ def test_the_right_column_comes_first(extract, gutter):
 def test_a_page_may_need_several_fonts(extract, monkeypatch):
     monkeypatch.setattr(pdf_text, "_MOST_CODES", 50)
     assert extract(written("pdf", [page_of(block_of(PLAIN))])) == PLAIN
+
+
+def test_pypdf_keeps_numbers_and_sentences_in_order():
+    lines = [*LINES[:2], "مات سنة ٦١ للهجرة. وقيل: ۱۴۰۲، والله أعلم"]
+    page = pypdf.PdfReader(io.BytesIO(written("pdf", [page_of(block_of(lines))]))).pages[0]
+    assert MARKS.sub("", page.extract_text()).splitlines() == lines
+
+
+@pytest.mark.parametrize("gap", [14, 70])
+def test_a_line_has_no_jump_at_which_pdfjs_would_cut_it(gap):
+    """It follows the pen, but gives direction marks no width and ignores where spaces are."""
+    lines = [*PLAIN, "زار New York City سنة ٦١، ثم عاد."]
+    layer = pdf_text.text_layer(page_of(block_of(lines, gap=gap)), 1)
+    (font,) = layer.fonts
+    meanings = re.findall(r"<(\w{4})><(\w+)>", font.to_unicode.decode())
+    meaning = {code: bytes.fromhex(text).decode("utf-16-be") for code, text in meanings}
+    ranges = np.array(font.widths.split(), int).reshape(-1, 3)
+    width = {f"{n:04x}": w for first, last, w in ranges for n in range(first, last + 1)}
+    for line in layer.content.decode().split("BT")[1:]:
+        (_, strings), jump = line.split("Tm"), 0
+        for codes, move in re.findall(r"<(\w+)>|(-?\d+)", strings):
+            jump -= int(move or 0)
+            for code in re.findall("....", codes):
+                if meaning[code] == " ":
+                    jump += width[code]
+                elif not MARKS.match(meaning[code]):
+                    assert 0 <= jump < 600
+                    jump = 0
 
 
 def test_a_phrase_with_a_number_and_a_comma_can_be_searched_for():

@@ -8,6 +8,7 @@ from detect.output.markup import SOFTWARE
 from detect.output.pdf.font import ASCENT, DESCENT, EM, Font
 from detect.output.pdf.picture import Picture
 from detect.output.pdf.text import TextLayer
+from detect.result import Page
 
 _CATALOG, _PAGES = 1, 2
 
@@ -18,6 +19,7 @@ class PdfPage(NamedTuple):
     points: tuple[float, float]  # width and height
     text: TextLayer
     picture: Picture | None
+    reading: Page | None = None  # over an original, whose own text may make part of it needless
     failed: bool = False
 
 
@@ -68,7 +70,7 @@ class _Writer:
 
 def _add_page(writer: _Writer, page: PdfPage) -> int:
     width, height = (f"{side:.4f}" for side in page.points)
-    fonts = (f"/F{n} {_add_font(writer, font)} 0 R" for n, font in enumerate(page.text.fonts))
+    fonts = (f"/F{n} {_add_font(writer, font)} 0 R" for n, font in enumerate(page.text.fonts, 1))
     resources = f"/Font <<{' '.join(fonts)}>>"
     drawing = ""
     if page.picture is not None:

@@ -27,7 +27,7 @@ def make_font(glyphs: list[tuple[str, Shape]]) -> Font:
     shapes = [shape for _, shape in glyphs]
     return Font(
         _true_type([Shape(0, None), *shapes]),
-        _to_unicode([character for character, _ in glyphs]),
+        to_unicode({n.to_bytes(2, "big"): text for n, (text, _) in enumerate(glyphs, 1)}, 2),
         _widths(shapes),
     )
 
@@ -41,13 +41,14 @@ def _widths(shapes: list[Shape]) -> str:
     return " ".join(ranges)
 
 
-def _to_unicode(characters: list[str]) -> bytes:
-    pairs = [f"<{n:04x}><{c.encode('utf-16-be').hex()}>" for n, c in enumerate(characters, 1)]
+def to_unicode(meanings: dict[bytes, str], code_size: int) -> bytes:
+    """The map that tells extractors what each code stands for."""
+    pairs = [f"<{code.hex()}><{text.encode('utf-16-be').hex()}>" for code, text in meanings.items()]
     lines = [
         "/CIDInit /ProcSet findresource begin 12 dict begin begincmap",
         "/CIDSystemInfo <</Registry (Adobe) /Ordering (UCS) /Supplement 0>> def",
         "/CMapName /Adobe-Identity-UCS def /CMapType 2 def",
-        "1 begincodespacerange <0000> <ffff> endcodespacerange",
+        f"1 begincodespacerange <{'00' * code_size}> <{'ff' * code_size}> endcodespacerange",
     ]
     for start in range(0, len(pairs), 100):  # the most that a block may hold
         block = pairs[start : start + 100]

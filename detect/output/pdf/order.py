@@ -5,15 +5,20 @@ right; from a digit, a Latin letter or a comma up to the next Arabic letter it c
 PDFium takes them as written, cuts them into runs of one class, reverses the order of the runs, and
 mirrors brackets. So we choose the positions for one and the order of writing for the other, and
 add invisible direction marks where a rule would still go wrong.
+
+pdf.js does run it backwards, but on each stretch that is written from left to right without a
+jump. So a line is written that way wherever PDFium can be served by other means.
 """
 
 import itertools
 import unicodedata
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from detect.script.bidi import levels, scan_order
 
 RLM, LRM, _NOTHING = "\u200f", "\u200e", "\u200b"
+_LONGEST_NUMBER = 16  # signs in one glyph
 _CLASSES = {"L": "left", "R": "right", "AL": "right"} | dict.fromkeys(
     ("AN", "EN", "NSM", "CS", "ES", "ET", "BN"), "weak"
 )
@@ -27,7 +32,10 @@ class Sign(NamedTuple):
 
 class Arrangement(NamedTuple):
     signs: list[Sign]  # from left to right
-    written: list[int]  # the indices of `signs` in the order of writing
+    # The strings to write, each as its glyphs, and each glyph as the indices of its signs.
+    strings: list[list[list[int]]]
+    # For a space in a Latin phrase, the phrase's first sign; see `_strings_of_phrase`.
+    phrase_starts: dict[int, int]
 
 
 Unit = list[Sign]  # what keeps its inner order: one character, a number or a Latin phrase
@@ -39,15 +47,25 @@ def arrange(text: str, right_to_left: bool) -> Arrangement:
         signs = [Sign(character, index) for index, character in enumerate(text)]
         if _class(text[-1]) == "neutral":
             signs.append(Sign(LRM, poppler_only=True))
-        return Arrangement(signs, list(range(len(signs))))
+        return _as_they_stand(signs)
     if not right_to_left:
         signs = [Sign(shape, index) for index, shape in reversed(scan_order(text, False))]
-        return Arrangement(signs, list(range(len(signs))))
-    signs, written = [], []
+        return _as_they_stand(signs)
+    line = Arrangement([], [[]], {})
     for unit in reversed(_mostly_right(_fenced(_units(text)))):
-        written += [len(signs) + index for index in _writing_order(unit)]
-        signs += unit
-    return Arrangement(signs, written)
+        start = len(line.signs)
+        line.signs.extend(unit)
+        indices = range(start, len(line.signs))
+        if spaces := [index for index in indices[1:] if line.signs[index].character == " "]:
+            line.strings.extend([*_strings_of_phrase(line.signs, indices, spaces), []])
+            line.phrase_starts.update(dict.fromkeys(spaces, start))
+        else:
+            line.strings[-1].extend(_glyphs(line.signs, indices))
+    return line
+
+
+def _as_they_stand(signs: list[Sign]) -> Arrangement:
+    return Arrangement(signs, [[[index] for index in range(len(signs))]], {})
 
 
 def _class(character: str) -> str:
@@ -107,8 +125,26 @@ def _mostly_right(units: list[Unit]) -> list[Unit]:
     return units + [[Sign(mark)] for mark in RLM + (_NOTHING + RLM) * lacking]
 
 
-def _writing_order(unit: Unit) -> list[int]:
-    if unit[1:] == [Sign(LRM)]:  # a bracket: here the mark must be met first
-        return [0, 1]
-    runs = itertools.groupby(range(len(unit)), lambda index: _class(unit[index].character))
-    return [index for run in reversed([list(run) for _, run in runs]) for index in run]
+def _strings_of_phrase(
+    signs: list[Sign], phrase: range, spaces: list[int]
+) -> Iterator[list[list[int]]]:
+    """PDFium would turn "New York" into "York New", so it must meet the last word first.
+
+    It sorts a line's strings by where they begin, and the others ignore where a space is. So each
+    later word is a string that begins with its space, which is then set before the whole phrase.
+    """
+    yield _glyphs(signs, range(phrase.start, spaces[0]))
+    for space, end in itertools.pairwise([*spaces, phrase.stop]):
+        yield [[space], *_glyphs(signs, range(space + 1, end))]
+
+
+def _glyphs(signs: list[Sign], word: range) -> list[list[int]]:
+    """The last run comes first, for PDFium. A number is one glyph, which pypdf cannot reverse."""
+    if signs[word.start + 1 : word.stop] == [Sign(LRM)]:  # a bracket: the mark must be met first
+        return [[index] for index in word]
+    runs = itertools.groupby(word, lambda index: _class(signs[index].character))
+    glyphs = []
+    for kind, run in reversed([(kind, list(run)) for kind, run in runs]):
+        size = _LONGEST_NUMBER if kind == "weak" else 1
+        glyphs += [run[start : start + size] for start in range(0, len(run), size)]
+    return glyphs

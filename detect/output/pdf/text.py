@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from detect.output.pdf.font import EM, Font, Shape, make_font
-from detect.output.pdf.order import Sign, arrange
-from detect.result import Block, Box, Line, Page, enclosing
+from detect.output.pdf.order import Arrangement, Sign, arrange
+from detect.result import Block, Box, Cell, Line, Page, enclosing
 
 # In thousandths of the font size.
 _LEAST_ADVANCE = 120
-_LEAST_GAP, _MOST_GAP = 180, 650
+_LEAST_GAP, _MOST_GAP = 180, 580  # at a gap of 600, pdf.js cuts the line in two
 _LEAST_GUTTER = 1700
 _FARTHEST = 16_000  # TrueType holds differences of coordinates in 16 bits
 _GRID = 10  # few distinct advances keep the table of widths short
@@ -25,7 +25,7 @@ _MOST_CODES = 65_000
 
 
 class TextLayer(NamedTuple):
-    """`content` is in points from the bottom left corner, and calls the fonts /F0, /F1 and on."""
+    """`content` is in points from the bottom left corner, and calls the fonts /F1, /F2 and on."""
 
     content: bytes
     fonts: list[Font]
@@ -39,6 +39,9 @@ class _Set(NamedTuple):
     shape: Shape
 
 
+_Strings = list[list[_Set]]  # those of a line, in the order of writing
+
+
 class _Row(NamedTuple):
     """A line with its font size and the height of its origins, in pixels."""
 
@@ -47,36 +50,59 @@ class _Row(NamedTuple):
     level: int
 
 
-def text_layer(page: Page, right_to_left: bool, points_per_pixel: float) -> TextLayer:
-    """The scale goes into the font size: PDFium misjudges line ends under a scaling matrix."""
-    rows = [row for block in page.blocks for row in _set_level(block)]
+def text_layer(
+    page: Page, points_per_pixel: float, *, other_text_follows: bool = False, turned: bool = False
+) -> TextLayer:
+    """The page's words as invisible text, with the fonts that it needs.
+
+    `turned` says that the content will be turned to match a page that does not stand upright.
+    The scale goes into the font size: PDFium misjudges line ends under a scaling matrix.
+    """
+    regions = [region for block in page.blocks for region in block.cells or (block,)]
+    rows = [row for region in regions if region.lines for row in _set_level(region)]
     lines = []
     for row, span in zip(rows, _spans(rows), strict=True):
-        signs, written = arrange(row.line.text, right_to_left)
-        placed = _place(signs, row, span)
-        lines.append((row, [placed[index] for index in written]))
+        arranged = arrange(row.line.text, row.line.direction == "rtl")
+        strings = _strings(arranged, _place(arranged.signs, row, span))
+        lines.append((row, strings if turned else _ending_in_a_lone_sign(strings)))
+    if lines and other_text_follows:
+        # PDFium shuffles what follows on the same level into our last line. So end in a corner.
+        space = _Set(Sign(" "), 0, Shape(EM, (0, 0, EM, EM)))
+        lines.append((rows[-1]._replace(size=4, level=page.height), [[space]]))
     fonts: list[Font] = []
     content = []
-    per_font = _MOST_CODES // max((len(placed) for _, placed in lines), default=1) or 1
-    for start in range(0, len(lines), per_font):
-        share = lines[start : start + per_font]
+    for share in _by_font(lines):
+        used = (s for _, strings in share for string in strings for s in string)
         glyphs = sorted(
-            dict.fromkeys((s.sign.character, s.shape) for _, placed in share for s in placed),
+            dict.fromkeys((s.sign.character, s.shape) for s in used),
             key=lambda glyph: glyph[1].advance,
         )
         codes = {glyph: code for code, glyph in enumerate(glyphs, 1)}
-        for row, placed in share:
+        for row, strings in share:
             size, y = row.size * points_per_pixel, (page.height - row.level) * points_per_pixel
             content += [
-                f"BT 3 Tr /F{len(fonts)} {size:.5f} Tf",
-                *_show(placed, codes, size, y),
+                f"BT 3 Tr /F{len(fonts) + 1} {size:.5f} Tf",
+                *_show(strings, codes, size, y),
                 "ET",
             ]
         fonts.append(make_font(glyphs))
     return TextLayer("\n".join(content).encode(), fonts)
 
 
-def _set_level(block: Block) -> Iterator[_Row]:
+def _by_font(lines: list[tuple[_Row, _Strings]]) -> Iterator[list[tuple[_Row, _Strings]]]:
+    """Runs of lines that one font has enough codes for. Nearly always that is the whole page."""
+    start = codes = 0
+    for index, (_, strings) in enumerate(lines):
+        more = sum(map(len, strings))
+        if codes and codes + more > _MOST_CODES:
+            yield lines[start:index]
+            start, codes = index, 0
+        codes += more
+    if lines:
+        yield lines[start:]
+
+
+def _set_level(block: Block | Cell) -> Iterator[_Row]:
     """Levels are taken at one x for the block, so short lines keep their turn on a skewed page."""
     heights = [max(word.box.height for word in line.words) for line in block.lines]
     usual = statistics.median_low(heights)
@@ -128,7 +154,7 @@ def _place(signs: list[Sign], row: _Row, span: tuple[float, float]) -> list[_Set
             right * EM / size - x,
             (level - rows.y) * EM / size,
         )
-        a, b, c, d = (min(max(round(value), -_FARTHEST), _FARTHEST) for value in extent)
+        a, b, c, d = map(_in_reach, extent)
         return Shape(min(advance, _FARTHEST), (a, b, c, d))
 
     placed: list[_Set] = []
@@ -172,20 +198,57 @@ def _slots(starts: list[int], ends: list[int], lengths: list[int]) -> list[tuple
     return [(start - overrun, end - overrun) for start, end in zip(starts, ends, strict=True)]
 
 
-def _show(
-    placed: list[_Set], codes: dict[tuple[str, Shape], int], size: float, y: float
-) -> Iterator[str]:
-    runs = [list(run) for _, run in itertools.groupby(placed, lambda s: s.sign.poppler_only)]
-    # PDFium joins two lines whose outlines overlap in height, unless the first ends in a lone sign.
-    last = next(run for run in reversed(runs) if not run[0].sign.poppler_only)
+def _strings(arranged: Arrangement, placed: list[_Set]) -> _Strings:
+    for space, start in arranged.phrase_starts.items():
+        placed[space] = _as_one([placed[space]], placed[start].x - (space - start))
+    strings = []
+    for string in arranged.strings:
+        glyphs = (
+            _as_one([placed[i] for i in signs], placed[signs[0]].x)
+            if signs[1:]
+            else placed[signs[0]]
+            for signs in string
+        )
+        strings += [
+            list(run) for _, run in itertools.groupby(glyphs, lambda s: s.sign.poppler_only)
+        ]
+    return strings
+
+
+def _ending_in_a_lone_sign(strings: _Strings) -> _Strings:
+    """Else PDFium joins two lines that overlap in height. It takes any lone sign to be upright."""
+    last = max((s for s in strings if not s[0].sign.poppler_only), key=lambda s: s[0].x)
     if last[-1].x > last[0].x:
-        runs.insert(runs.index(last) + 1, [last.pop()])
-    for run in runs:
-        pen = run[0].x
-        operators = [f"1 0 0 1 {pen * size / EM:.3f} {y:.3f} Tm [<"]
-        for sign, x, shape in run:
+        strings.insert(strings.index(last) + 1, [last.pop()])
+    return strings
+
+
+def _as_one(signs: list[_Set], origin: int) -> _Set:
+    """One glyph that begins at `origin`, and whose outline stays where those of the signs are."""
+    first, last = signs[0], signs[-1]
+    assert first.shape.extent and last.shape.extent
+    left, bottom, _, top = first.shape.extent
+    left, right = first.x + left - origin, last.x + last.shape.extent[2] - origin
+    advance = sum(each.shape.advance for each in signs)
+    shape = Shape(min(advance, _FARTHEST), (_in_reach(left), bottom, _in_reach(right), top))
+    return _Set(Sign("".join(each.sign.character for each in signs)), origin, shape)
+
+
+def _in_reach(distance: float) -> int:
+    return min(max(round(distance), -_FARTHEST), _FARTHEST)
+
+
+def _show(
+    strings: _Strings, codes: dict[tuple[str, Shape], int], size: float, y: float
+) -> Iterator[str]:
+    """Each move is relative: pdf.js gives marks no width, and would take a new start for a gap."""
+    pen = strings[0][0].x
+    yield f"1 0 0 1 {pen * size / EM:.3f} {y:.3f} Tm"
+    for string in strings:
+        operators = ["[<"]
+        for sign, x, shape in string:
             if x != pen:
                 operators.append(f">{pen - x}<")
             operators.append(f"{codes[sign.character, shape]:04x}")
             pen = x + shape.advance
-        yield "".join(operators) + ">] TJ"
+        yield "".join(operators).replace("<>", "") + ">] TJ"
