@@ -20,12 +20,14 @@ _LONGEST_SIDE = 14_400  # points; the format's limit
 def render(sheet: Sheet) -> PdfPage:
     page, decoder = sheet.as_read, sheet.file.decoder
     scale = min(72 / (page.dpi or _ASSUMED_DPI), _LONGEST_SIDE / max(page.width, page.height))
+    picture = picture_of(sheet, decoder) if isinstance(decoder, ImageFile) else None
     return PdfPage(
         page.number,
         page.rotation,
         (page.width * scale, page.height * scale),
-        text_layer(page, sheet.right_to_left, scale),
-        picture_of(sheet, decoder) if isinstance(decoder, ImageFile) else None,
+        text_layer(page, scale),
+        picture,
+        None if picture else page,
     )
 
 
@@ -45,7 +47,7 @@ def write(
     if _is_pdf(source) if first.failed else first.picture is None:
         from detect.output.pdf.original import write_over_original
 
-        write_over_original(pages, file, source)
+        write_over_original(pages, file, source, to)
     else:
         write_pdf(pages, file)
 
