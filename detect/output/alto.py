@@ -94,7 +94,7 @@ def _text_block(sheet: Sheet, block: Block, name: str, cell: Cell | None = None)
 def _block(
     kind: str, name: str, tag: str, box: Box, frame: ImageFrame, more: dict[str, str], *parts: str
 ) -> str:
-    attributes = {"ID": name, "TAGREFS": tag, **_place(box), **more}
+    attributes: dict[str, object] = {"ID": name, "TAGREFS": tag, **_place(box), **more}
     if frame.page.rotation:  # anticlockwise, as the text lies in the image
         attributes["ROTATION"] = 360 - frame.page.rotation
     return element(kind, attributes, _shape(corners(box)), *parts)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 SUFFIXES = {
     "txt": ".txt",
     "md": ".md",
+    "docx": ".docx",
     "json": ".json",
     "tsv": ".tsv",
     "hocr": ".hocr",

@@ -1,6 +1,7 @@
 """Writing XML, and the names that the formats share."""
 
 import re
+from collections.abc import Mapping
 
 from detect.version import __version__
 
@@ -22,18 +23,18 @@ def escape(text: str) -> str:
     return printable(text).translate(_ESCAPES)
 
 
-def start_tag(name: str, attributes: dict[str, object]) -> str:
+def start_tag(name: str, attributes: Mapping[str, object]) -> str:
     return f"<{name}{_attributes(attributes)}>"
 
 
-def element(name: str, attributes: dict[str, object], *children: str) -> str:
+def element(name: str, attributes: Mapping[str, object], *children: str) -> str:
     """The children are markup already."""
     if not children:
         return f"<{name}{_attributes(attributes)}/>\n"
     return f"{start_tag(name, attributes)}\n{''.join(children)}</{name}>\n"
 
 
-def text_element(name: str, attributes: dict[str, object], text: str) -> str:
+def text_element(name: str, attributes: Mapping[str, object], text: str) -> str:
     return f"{start_tag(name, attributes)}{escape(text)}</{name}>\n"
 
 
@@ -43,5 +44,5 @@ def language_tag(language: str) -> str:
     return tag if re.fullmatch(r"[A-Za-z]{2,8}(-[A-Za-z0-9]{1,8})*", tag) else "und"
 
 
-def _attributes(attributes: dict[str, object]) -> str:
+def _attributes(attributes: Mapping[str, object]) -> str:
     return "".join(f' {key}="{escape(str(value))}"' for key, value in attributes.items())

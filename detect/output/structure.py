@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from detect.result import Block, Cell, Line, Page
 
 _BULLET = re.compile(r"[•·∙●○◦▪■□◆◇►◄✓*]\s*|[-–—ـ]\s+")
+_NUMBER = re.compile(r"\(?(?:\d{1,3}(?:\.\d{1,2})*|\w|[ivxIVX]{2,4})ـ? ?[-–—ـ.):/]|\d{1,3} ")
 _HYPHENATED = re.compile(r"[A-Za-zÀ-ɏḀ-ỿ]-$")
 _TITLE_SIZE = 1.5  # times the body's
 
@@ -45,6 +46,11 @@ def without_bullet(text: str) -> str:
     """A list item's text. A number or letter before it is text, and stays."""
     bullet = _BULLET.match(text)
     return text[bullet.end() :] or text if bullet else text
+
+
+def is_numbered(text: str) -> bool:
+    """Whether a list item begins with its number or letter, as in "٣-", "(ب)" or "iv)"."""
+    return _NUMBER.match(text) is not None
 
 
 def heading_levels(page: Page) -> list[int]:

@@ -17,7 +17,8 @@ def render(sheet: Sheet) -> str:
     rows = [_row([page.number], Box(0, 0, page.width, page.height))]
     for b, block in enumerate(page.blocks, 1):
         rows.append(_row([page.number, b], block.box))
-        for p, paragraph in enumerate(block.cells or (block,), 1):
+        paragraphs: tuple[Block | Cell, ...] = block.cells or (block,)
+        for p, paragraph in enumerate(paragraphs, 1):
             rows += _paragraph(paragraph, [page.number, b, p])
     return "".join(rows)
 

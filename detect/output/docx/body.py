@@ -1,0 +1,133 @@
+"""A page's paragraphs and tables in WordprocessingML."""
+
+import itertools
+import statistics
+import unicodedata
+from collections.abc import Iterator
+
+from detect.output.docx.package import BULLETS, TEXT_WIDTH, Script
+from detect.output.markup import escape
+from detect.output.sheet import Sheet
+from detect.output.structure import (
+    heading_levels,
+    is_numbered,
+    joined,
+    paragraphs,
+    table_shape,
+    without_bullet,
+)
+from detect.result import Block, Cell
+from detect.script.bidi import levels
+
+MOST_COLUMNS = 63  # Word calls a file with more corrupt
+_STYLES = {"footnote": "FootnoteText", "running-head": "Header"}
+_NEW_PAGE = "<w:pageBreakBefore/>"
+EMPTY_PAGE = f"<w:p><w:pPr>{_NEW_PAGE}</w:pPr></w:p>\n"
+_SPACER = '<w:p><w:pPr>{}<w:spacing w:after="0" w:line="120" w:lineRule="exact"/></w:pPr></w:p>\n'
+
+
+def page_body(sheet: Sheet, script: Script) -> str:
+    """It starts a new page, and ends in a paragraph."""
+    page = sheet.as_read
+    pieces: list[str] = []
+
+    def add(text: str, block: Block, style: str, numbering: str = "") -> None:
+        properties = ("" if pieces else _NEW_PAGE) + numbering
+        pieces.append(_paragraph(text, sheet.direction(block), script, style, properties))
+
+    for block, level in zip(page.blocks, heading_levels(page), strict=True):
+        if block.cells and fits_word(block):
+            # Only a paragraph can start a page, or keep two tables from fusing.
+            pieces += [] if pieces else [_SPACER.format(_NEW_PAGE)]
+            pieces += [_table(sheet, block, script), _SPACER.format("")]
+        elif block.cells:
+            for row in block.text.split("\n"):
+                add(row, block, "TableText")
+        elif level:
+            add(joined(block.lines), block, f"Heading{level}")
+        elif block.kind != "list-item":
+            for text in paragraphs(block):
+                add(text, block, _STYLES.get(block.kind, "Normal"))
+        elif is_numbered(text := joined(block.lines)):
+            add(text, block, "List")  # Word's own counting would not keep the printed digits
+        else:
+            add(without_bullet(text), block, "ListBullet", BULLETS)
+    return "".join(pieces) or EMPTY_PAGE
+
+
+def fits_word(table: Block) -> bool:
+    return table_shape(table)[1] <= MOST_COLUMNS
+
+
+def _paragraph(
+    text: str, direction: str, script: Script, style: str, before: str = "", after: str = ""
+) -> str:
+    """`before` and `after` are properties that the schema puts on either side of the direction."""
+    right_to_left = direction == "rtl"
+    properties = f'<w:pStyle w:val="{style}"/>{before}{"<w:bidi/>" * right_to_left}{after}'
+    runs = []
+    for piece, is_rtl in _by_direction(text, right_to_left):
+        about = "<w:rtl/>" if is_rtl else ""
+        about += script.language if is_rtl == script.right_to_left else ""
+        texts = (f'<w:t xml:space="preserve">{escape(t)}</w:t>' for t in piece.split("\t"))
+        runs.append(f"<w:r><w:rPr>{about}</w:rPr>{'<w:tab/>'.join(texts)}</w:r>")
+    return f"<w:p><w:pPr>{properties}</w:pPr>{''.join(runs)}</w:p>\n"
+
+
+def _by_direction(text: str, right_to_left: bool) -> Iterator[tuple[str, bool]]:
+    """Word places spaces and punctuation by their run's direction, not by their neighbours.
+
+    A number in Arabic text belongs to the Arabic run, as it would if it had been typed.
+    """
+    pieces = []
+    pairs = zip(text, levels(text, right_to_left), strict=True)
+    for level, group in itertools.groupby(pairs, lambda pair: pair[1]):
+        piece = "".join(character for character, _ in group)
+        is_latin = any(unicodedata.bidirectional(character) == "L" for character in piece)
+        pieces.append((piece, level > 0 and not is_latin))
+    for is_rtl, run in itertools.groupby(pieces, lambda pair: pair[1]):
+        yield "".join(piece for piece, _ in run), is_rtl
+
+
+def _table(sheet: Sheet, table: Block, script: Script) -> str:
+    direction, widths = sheet.direction(table), _column_widths(table)
+    rows: list[dict[int, str]] = [{} for _ in range(table_shape(table)[0])]
+    for cell in table.cells:
+        own = sheet.direction(cell.lines[0]) if cell.lines else direction
+        # To Word, "right" is the end of the line: this keeps a column's cells flush.
+        flush = "" if own == direction else '<w:jc w:val="right"/>'
+        text = _paragraph(joined(cell.lines), own, script, "TableText", after=flush)
+        rows[cell.row][cell.column] = _cell(cell, widths, "restart", text)
+        for row in rows[cell.row + 1 : cell.row + cell.row_span]:
+            row[cell.column] = _cell(cell, widths, "continue", "<w:p/>")
+    from_right = "<w:bidiVisual/>" if direction == "rtl" else ""
+    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
+    body = "".join(f"<w:tr>{''.join(row[c] for c in sorted(row))}</w:tr>\n" for row in rows)
+    return (
+        f'<w:tbl><w:tblPr><w:tblStyle w:val="TableGrid"/>{from_right}'
+        f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/></w:tblPr>'
+        f"<w:tblGrid>{grid}</w:tblGrid>\n{body}</w:tbl>\n"
+    )
+
+
+def _cell(cell: Cell, widths: list[int], merge: str, content: str) -> str:
+    width = sum(widths[cell.column : cell.column + cell.column_span])
+    properties = f'<w:tcW w:w="{width}" w:type="dxa"/>'
+    if cell.column_span > 1:
+        properties += f'<w:gridSpan w:val="{cell.column_span}"/>'
+    if cell.row_span > 1:
+        properties += f'<w:vMerge w:val="{merge}"/>'
+    return f"<w:tc><w:tcPr>{properties}</w:tcPr>{content}</w:tc>"
+
+
+def _column_widths(table: Block) -> list[int]:
+    """In the printed proportions, across the whole measure."""
+    shares: list[list[tuple[int, float]]] = [[] for _ in range(table_shape(table)[1])]
+    for cell in table.cells:
+        for column in shares[cell.column : cell.column + cell.column_span]:
+            column.append((cell.column_span, max(cell.box.width, 1) / cell.column_span))
+    pixels = []
+    for column in shares:
+        narrowest_span = min(column)[0]
+        pixels.append(statistics.median(w for span, w in column if span == narrowest_span))
+    return [round(width * TEXT_WIDTH / sum(pixels)) for width in pixels]
