@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable
 from typing import BinaryIO
 
+from detect.errors import InputError
 from detect.loading.images import ImageFile
 from detect.loading.sources import Source, file_kind, open_source
 from detect.output.formats import STREAM, Destination
@@ -11,6 +12,7 @@ from detect.output.pdf.file import PdfPage, write_pdf
 from detect.output.pdf.picture import picture_of
 from detect.output.pdf.text import TextLayer, text_layer
 from detect.output.sheet import Sheet
+from detect.result import Page
 
 _ASSUMED_DPI = 300
 _A4 = 595.0, 842.0  # points
@@ -19,7 +21,7 @@ _LONGEST_SIDE = 14_400  # points; the format's limit
 
 def render(sheet: Sheet) -> PdfPage:
     page, decoder = sheet.as_read, sheet.file.decoder
-    scale = min(72 / (page.dpi or _ASSUMED_DPI), _LONGEST_SIDE / max(page.width, page.height))
+    scale = _points_per_pixel(page)
     picture = picture_of(sheet, decoder) if isinstance(decoder, ImageFile) else None
     return PdfPage(
         page.number,
@@ -50,6 +52,28 @@ def write(
         write_over_original(pages, file, source, to)
     else:
         write_pdf(pages, file)
+
+
+def write_text_only(sheet: Sheet, file: BinaryIO) -> None:
+    """One page for another program to lay over the image, however that lies. Its font is /F1."""
+    page, scale = sheet.as_read, _points_per_pixel(sheet.as_read)
+    width, height = page.width * scale, page.height * scale
+    content, fonts = text_layer(page, scale, turned=page.rotation != 0)
+    if len(fonts) > 1:
+        raise InputError(f"{sheet.file.name}: has more characters than one font has codes")
+    if page.rotation:
+        turn_back = {
+            90: f"0 -1 1 0 0 {width:.4f}",
+            180: f"-1 0 0 -1 {width:.4f} {height:.4f}",
+            270: f"0 1 -1 0 {height:.4f} 0",
+        }[page.rotation]
+        content = b"q %s cm\n%s\nQ" % (turn_back.encode(), content)
+    size = (height, width) if page.rotation % 180 else (width, height)
+    write_pdf([PdfPage(1, 0, size, TextLayer(content, fonts), None)], file)
+
+
+def _points_per_pixel(page: Page) -> float:
+    return min(72 / (page.dpi or _ASSUMED_DPI), _LONGEST_SIDE / max(page.width, page.height))
 
 
 def _is_pdf(source: Source) -> bool:
