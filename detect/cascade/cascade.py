@@ -12,9 +12,19 @@ UNIT = 32  # scores are integers: this many to one unit of log-odds
 REJECTED = -32768
 
 
+LATIN_FORMS = ("small-", "capital-")
+HONORIFIC_FORMS = ("honorific-",)
+# A gate finds any form of a large family, and the family's own cascades are run only there.
+GATES = {"gate-latin": LATIN_FORMS, "gate-honorific": HONORIFIC_FORMS}
+
+
 def mark_cascade(form: str, mark: str) -> str:
-    """Each shape has its own: dots sit differently on each, and stacked letters share columns."""
-    return f"mark-{form.partition('.')[0]}-{mark}"
+    """Each shape has its own: dots sit differently on each, and stacked letters share columns.
+
+    An accent looks the same on every small Latin letter, and on every capital.
+    """
+    shape = form.partition("-" if form.startswith(LATIN_FORMS) else ".")[0]
+    return f"mark-{shape}-{mark}"
 
 
 def vowel_cascade(vowel: str) -> str:

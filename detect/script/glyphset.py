@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from detect.errors import InputError
 from detect.files import data_folder, read_text
 
-VERSION = 1
+VERSION = 2
 POSITIONS = ("isolated", "start", "middle", "end")
 OTHER = "other"  # the position of digits, punctuation and all else that never joins
 SPACE = "space"
@@ -19,11 +19,13 @@ NO_MARK = "none"
 HALF_SPACE = "\u200c"
 KASHIDA = "\u0640"
 
-_TABLES = ("shapes", "letters", "symbols", "vowels")
+_TABLES = ("shapes", "letters", "symbols", "accented", "spelled", "vowels")
 _LISTS = ("marks", "replace")
 _SETTINGS = ("version", "language", "name", "direction", "digits", "half_space", "include")
 _NAME = re.compile("[a-z0-9][a-z0-9_-]*")
-_PRESENTATION_FORMS = re.compile("[\ufb50-\ufd3d\ufd50-\ufdff\ufe70-\ufefc]")
+# All but the honorifics, which are signs of their own.
+_PRESENTATION_FORMS = re.compile("[\ufb50-\ufd3d\ufd50-\ufdf9\ufdfc\ufe70-\ufefc]")
+_HONORIFICS = "\ufdfa\ufdfb"  # those that Unicode spells out
 _INVISIBLE = re.compile("[\u00ad\u061c\u200b\u200d-\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
 
 
@@ -44,6 +46,7 @@ class Letter:
     joins_after: bool
     reads: str  # what is written for it: another letter, if this one is a foreign variant
     like: str  # what the character model takes it for
+    seldom_joins: bool = False  # if so, its start and middle forms are never read as this letter
 
     def look(self, position: str) -> tuple[str, str]:
         """Its form and mark."""
@@ -76,7 +79,13 @@ class GlyphSet:
         self.right_to_left: bool = table.get("direction", "rtl") == "rtl"
         self.half_space: bool = table.get("half_space", False)
         self.digits: str = table.get("digits", "")
-        self.symbols: dict[str, str] = table["symbols"]
+        accented = table.get("accented", {})
+        self.symbols: dict[str, str] = table["symbols"] | {
+            text: table["symbols"][base] for text, (base, _) in accented.items()
+        }
+        self.accents: dict[str, str] = {text: mark for text, (_, mark) in accented.items()}
+        # For each sign that stands for a phrase, the ways in which transcribers spell it out.
+        self.spelled: dict[str, list[str]] = table.get("spelled", {})
         self.vowels: dict[str, str] = table["vowels"]
         self.marks: tuple[str, ...] = tuple(dict.fromkeys([NO_MARK, *table["marks"]]))
         for name in (*self.symbols.values(), *self.vowels.values(), *self.marks, *table["shapes"]):
@@ -85,9 +94,18 @@ class GlyphSet:
             if len(text) != 1:
                 raise ValueError(f"the symbol or vowel {text!r} is not one character")
         self.letters = {text: self._letter(text, entry) for text, entry in table["letters"].items()}
+        if unknown := set(self.accents.values()) - set(self.marks):
+            raise ValueError(f"an accented letter has the unknown mark {min(unknown)!r}")
+        if not all(isinstance(ways, list) and all(ways) for ways in self.spelled.values()):
+            raise ValueError("each sign in [spelled] needs a list of its spellings")
         if not self.letters and not self.symbols:
             raise ValueError("it has no letters and no symbols")
-        self._replacements = [(re.compile(old), new) for old, new in table["replace"]]
+        spelled_out = [(sign, unicodedata.normalize("NFKC", sign)) for sign in _HONORIFICS]
+        self._replacements = [
+            (re.compile(old), new)
+            for old, new in (*table["replace"], *spelled_out)
+            if old not in self.symbols
+        ]
         self._variants = {ord(t): v.reads for t, v in self.letters.items() if len(t) == 1}
         joiners = "".join(t for t, v in self.letters.items() if v.joins_after and len(t) == 1)
         letters = "".join(self.letters)
@@ -99,8 +117,14 @@ class GlyphSet:
         known = {"shape", "mark", "joined", "joined_mark", "joins", "reads", "like"}
         if unknown := set(entry) - known:
             raise ValueError(f"the letter {text} has the unknown key {min(unknown)!r}")
-        if entry.get("joins", "before") != "before" or not 1 <= len(text) <= 2:
-            raise ValueError(f'the letter {text!r} needs 1 or 2 characters; joins can be "before"')
+        if (
+            entry.get("joins", "before") not in ("before", "seldom-after")
+            or not 1 <= len(text) <= 2
+        ):
+            raise ValueError(
+                f"the letter {text!r} needs 1 or 2 characters;"
+                ' joins can be "before" or "seldom-after"'
+            )
         shapes = self.table["shapes"]
         shape, mark = entry["shape"], entry.get("mark", NO_MARK)
         joined = entry.get("joined", shape)
@@ -110,9 +134,10 @@ class GlyphSet:
             joined=joined,
             joined_mark=entry.get("joined_mark", mark),
             joins_before="end" in shapes.get(shape, ()),
-            joins_after="start" in shapes.get(joined, ()) and "joins" not in entry,
+            joins_after="start" in shapes.get(joined, ()) and entry.get("joins") != "before",
             reads=entry.get("reads", text),
             like=entry.get("like", text),
+            seldom_joins=entry.get("joins") == "seldom-after",
         )
         for name in (shape, joined):
             if name not in shapes:
@@ -136,10 +161,10 @@ class GlyphSet:
         """One text for each form and mark. Of two letters that look alike, the first is read."""
         texts: dict[tuple[str, str], str] = {}
         for _, letter in sorted(self.letters.items(), key=lambda item: item[0] != item[1].reads):
-            for position in letter.positions:
+            for position in ("isolated", "end") if letter.seldom_joins else letter.positions:
                 texts.setdefault(letter.look(position), letter.reads)
         for text in sorted(self.symbols, key=lambda symbol: symbol not in self.digits):
-            texts.setdefault((self.symbols[text], NO_MARK), text)
+            texts.setdefault((self.symbols[text], self.accents.get(text, NO_MARK)), text)
         return tuple(Reading(form, mark, text) for (form, mark), text in texts.items())
 
     def normalise(self, text: str) -> str:
@@ -152,6 +177,10 @@ class GlyphSet:
             self._half_spaces.sub(r"\1", text) if self.half_space else text.replace(HALF_SPACE, "")
         )
         return unicodedata.normalize("NFC", " ".join(text.split()))
+
+    def spelled_out(self, text: str) -> str:
+        """With each sign that stands for a phrase, such as ﷺ, in its usual spelling."""
+        return text.translate({ord(sign): ways[0] for sign, ways in self.spelled.items() if ways})
 
     def without_vowels(self, text: str) -> str:
         return text.translate(dict.fromkeys(map(ord, self.vowels)))

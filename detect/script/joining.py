@@ -45,7 +45,7 @@ def spell(text: str, glyphset: GlyphSet) -> list[Sign]:
             signs[start] = Sign(*letter.look(position), vowels, start, end)
         elif base != KASHIDA:
             form = SPACE if base == " " else glyphset.symbols.get(shapes[start], UNKNOWN)
-            signs[start] = Sign(form, NO_MARK, vowels, start, end)
+            signs[start] = Sign(form, glyphset.accents.get(base, NO_MARK), vowels, start, end)
         joined_before = joined_after
     return [signs[index] for index, _ in shown if index in signs]
 

@@ -30,6 +30,7 @@ class LineInk:
     unit: float  # pixels of `ink` to one pixel of the strip
     origin: tuple[int, int] = (0, 0)  # where `ink` begins in the line's image
     shrink: tuple[float, float] = (1.0, 1.0)  # pixels of the image to one of `ink`, in x and y
+    stands: bool = False  # its glyphs stand apart on one row, as digits and Latin letters do
 
     def baseline_at(self, x: Array) -> Array:
         return np.interp(x, self.knots, self.baseline)
@@ -44,9 +45,20 @@ def measure_line(pixels: Grey) -> LineInk | None:
     knots, baseline = trace_baseline(ink)
     rows = np.interp(np.arange(ink.shape[1] + 1), knots, baseline)
     pieces = measure_pieces(ink, SOLID, rows)
-    return (
-        LineInk(ink, knots, baseline, _unit(pieces, rows), origin, shrink) if len(pieces) else None
-    )
+    if not len(pieces):
+        return None
+    return LineInk(ink, knots, baseline, _unit(pieces, rows), origin, shrink, _stands(pieces, rows))
+
+
+def _stands(pieces: Array, baseline: Array) -> bool:
+    """Whether most ink is in narrow pieces whose feet are level. Joined letters are neither."""
+    left, top, right, bottom, _, area, *_ = pieces.T
+    height, feet = bottom - top, bottom - baseline[(left + right).astype(int) // 2]
+    large = area >= 0.5 * area.mean()
+    usual = np.sort(height[large])[large.sum() // 2]
+    level = np.abs(feet - np.sort(feet[large])[large.sum() // 2]) <= max(0.12 * usual, 1)
+    narrow = right - left < 1.7 * height
+    return bool(area[narrow].sum() > 0.8 * area.sum() < 1.25 * area[level & narrow].sum())
 
 
 def _unit(pieces: Array, baseline: Array) -> float:

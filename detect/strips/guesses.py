@@ -27,12 +27,13 @@ def is_short(line: LineInk) -> bool:
 
 def page_unit(lines: Sequence[LineInk]) -> float | None:
     """In the pixels of the lines' images; None if too few lines are long enough to tell."""
-    units = [line.unit * line.shrink[1] for line in lines if not is_short(line)]
+    units = [line.unit * line.shrink[1] for line in lines if not is_short(line) and not line.stands]
     return float(np.median(units)) if len(units) >= 3 else None
 
 
 def first_guess(line: LineInk, usual: float | None) -> LineInk:
     """The page's other lines outvote the accidents of this one's words."""
+    line = _standing(line) if line.stands else line
     ratio = usual / line.shrink[1] / line.unit if usual else 1.0
     if abs(np.log(ratio)) > _SAME_SIZE * (2 if is_short(line) else 1):
         return line
@@ -41,7 +42,7 @@ def first_guess(line: LineInk, usual: float | None) -> LineInk:
 
 def other_guesses(line: LineInk, usual: float | None, lost: bool) -> Iterator[LineInk]:
     """The likeliest first. `lost` says that the first guess read next to nothing."""
-    if lost or is_short(line):
+    if lost or is_short(line) or line.stands:
         standing = _standing(line)
         yield standing
         if usual:

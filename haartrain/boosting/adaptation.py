@@ -13,7 +13,7 @@ from detect.reading.line_reader import LineReader
 from detect.workers import job_count, workers
 from haartrain.boosting.plans import adapting
 from haartrain.boosting.rounds import RoundControl, run_round
-from haartrain.boosting.windows import Targets
+from haartrain.boosting.targets import Targets
 from haartrain.measure.text import character_errors, fold
 from haartrain.samples.printed import PrintSource, align_lines, hold_out, printed_line, require_fit
 from haartrain.truth.truth_line import TruthLine
@@ -67,11 +67,11 @@ def adapt(
         control = RoundControl(job_count(jobs), advance, {}, lambda name, cascade: None)
         for number, step in enumerate(plan.rounds):
             if number in (0, *plan.realign_before):
-                printed = align_lines(printed, model, glyphset)
+                printed = align_lines(printed, model)
                 require_fit(printed)
-                source = PrintSource(printed, glyphset, _WEAR)
+                source = PrintSource(printed, _WEAR)
             model = run_round(
-                model, Targets.of([glyphset]), [(source, 1)], step, [seed, number], control
+                model, Targets([glyphset]), [(source, 1)], step, [seed, number], control
             )
         after = _error_rate(model, lang, held_out)
     save_model(model, out)

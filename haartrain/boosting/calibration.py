@@ -13,7 +13,7 @@ from detect.cascade.model import Model
 from detect.reading.confidence import confidence, glyph_cues, word_cues
 from detect.reading.line_reader import LineReader
 from detect.reading.merge import WORD_SPACE, merge
-from detect.script.glyphset import SPACE
+from detect.script.glyphset import NO_MARK, SPACE
 from detect.script.joining import UNKNOWN
 from haartrain.samples.examples import Batch, Example
 
@@ -56,7 +56,10 @@ def _judge_some(
 
 def _judge(example: Example, reader: LineReader) -> Judged:
     texts = {(form, mark): text for form, mark, text in reader.glyphset.readings}
-    truth = [" " if g.form == SPACE else texts[g.form, g.mark or ""] for g in example.glyphs]
+    truth = [
+        " " if g.form == SPACE else texts.get((g.form, g.mark or NO_MARK), "")
+        for g in example.glyphs
+    ]
     scan = reader.scan(example.pixels)
     path = merge(scan.candidates, scan.spaces, reader.inventory, scan.ink)
     read, owners = [], []

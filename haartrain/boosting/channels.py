@@ -1,11 +1,14 @@
 """Draw a feature pool, and fit each channel's bins to the values that it takes on text."""
 
+from collections.abc import Iterable
+
 import cv2
 import numpy as np
 
 from detect.arrays import Grey
+from detect.cascade.cascade import Cascade
 from detect.cascade.haar import Feature, Rect, centred, edge
-from detect.cascade.pool import BINS, HALF_EXTENT, Pool
+from detect.cascade.pool import BINS, HALF_EXTENT, OFFSETS, Pool
 from detect.strips.strip import BASELINE, HEIGHT
 
 _CELLS = (1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6, 8, 11)
@@ -45,6 +48,13 @@ def draw_channels(count: int, rng: np.random.Generator) -> list[Feature]:
                 channels[feature.shifted(-((left + right) // 2), y)] = None
                 break
     return list(channels)
+
+
+def most_used(pool: Pool, cascades: Iterable[Cascade], count: int) -> Pool:
+    """The channels that the cascades' trees ask about most often."""
+    asked = np.concatenate([c.features[c.thresholds < BINS - 1] // OFFSETS for c in cascades])
+    uses = np.bincount(asked, minlength=len(pool))
+    return Pool(pool.table[np.sort(np.argsort(-uses, kind="stable")[:count])])
 
 
 def fit_pool(channels: list[Feature], text: Grey) -> Pool:

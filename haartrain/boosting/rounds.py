@@ -16,12 +16,14 @@ from detect.cascade.model import Model
 from haartrain.boosting.booster import Settings, boost, loss_of, starting_bias
 from haartrain.boosting.round_features import RoundFeatures, forget_features
 from haartrain.boosting.spacing import fit_spacing
-from haartrain.boosting.windows import Targets, Windows, mine
+from haartrain.boosting.targets import Targets
+from haartrain.boosting.windows import Windows, mine
 from haartrain.samples.examples import Batch, Source
 
 _FEWEST_POSITIVES = 4
 # No character model mends a digit, and vowel marks cost reading time only on request.
-_FAVOURED = (("eastern-", 2), ("persian-", 2), ("digit-", 1.5), ("vowel-", 2))
+# Marks are asked for only at hits, so their trees cost little too.
+_FAVOURED = (("eastern-", 2), ("persian-", 2), ("digit-", 1.5), ("vowel-", 1.6), ("mark-", 1.2))
 
 
 class Round(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.cascade.model import GAP_STEPS, GAPS, Spacing
+from detect.script.glyphset import SPACE
 from haartrain.samples.examples import Placed
 
 _USUAL_WIDTH = 10.0
@@ -27,7 +28,7 @@ def measure_distances(lines: list[list[Placed]], forms: list[str]) -> Distances:
     for glyphs in lines:
         before = None
         for glyph in glyphs:
-            if glyph.mark is None or glyph.x is None:
+            if glyph.form == SPACE or glyph.x is None:
                 before = None
                 continue
             if before:

@@ -23,7 +23,8 @@ from haartrain.boosting.checkpoints import Checkpoints
 from haartrain.boosting.plans import Plan
 from haartrain.boosting.rounds import Round, RoundControl, draw_batches, run_round
 from haartrain.boosting.spacing import fit_spacing, measure_distances
-from haartrain.boosting.windows import Targets, lay_out
+from haartrain.boosting.targets import Targets
+from haartrain.boosting.windows import lay_out
 from haartrain.progress import Progress
 from haartrain.samples.examples import Source
 from haartrain.samples.printed import PrintedLine, PrintSource, align_lines, hold_out, require_fit
@@ -36,9 +37,10 @@ class TrainingSet:
 
     languages: dict[str, Language]
     fonts: list[tuple[FontSource, float]] = field(default_factory=list)
-    lines: list[PrintedLine] = field(default_factory=list)  # in the first language
+    lines: list[PrintedLine] = field(default_factory=list)
     lines_share: float = 1.0
     aligner: Model | None = None  # places the glyphs of the lines at first
+    start: Model | None = None  # to go on from, or with no cascades only to lend its features
 
 
 def train(
@@ -54,8 +56,7 @@ def train(
 
     `progress` is told the share of the work that is done.
     """
-    glyphset = next(iter(training_set.languages.values())).glyphset
-    targets = Targets.of([language.glyphset for language in training_set.languages.values()])
+    targets = Targets([language.glyphset for language in training_set.languages.values()])
     lines, held_out = hold_out(training_set.lines, share=0.1, most=plan.held_out // 4)
     with workers(jobs, scheduler):
         checkpoints = Checkpoints(out, _fingerprint(training_set, plan, seed))
@@ -66,14 +67,14 @@ def train(
         )
         if lines and aligner:
             print(f"Aligning {len(lines)} lines", file=sys.stderr)
-            lines = align_lines(lines, aligner, glyphset)
+            lines = align_lines(lines, aligner)
         sources = _sources(training_set, lines)
         if first is None:
             starting = Parallel(return_as="generator")(
                 delayed(_start_worker)() for _ in range(job_count(jobs))
             )
             try:
-                first, model = 0, _untrained(sources, plan, seed)
+                first, model = 0, training_set.start or _untrained(sources, plan, seed)
             finally:
                 list(starting)
             checkpoints.begin_round(0, model, ())
@@ -96,7 +97,7 @@ def train(
             for number, step in list(enumerate(plan.rounds))[first:]:
                 bar.begin(f"Round {number + 1} of {len(work)}")
                 if lines and number > first and number in plan.realign_before:
-                    lines = align_lines(lines, model, glyphset)
+                    lines = align_lines(lines, model)
                     sources = _sources(training_set, lines)
                 control = RoundControl(
                     None if scheduler else job_count(jobs),
@@ -115,7 +116,7 @@ def train(
         model = dataclasses.replace(model, cascades=cascades, languages=training_set.languages)
         errors: dict[str, float] = {}
         if plan.held_out:
-            held_out = align_lines(held_out, model, glyphset)
+            held_out = align_lines(held_out, model)
             model, errors = _examine(model, training_set, held_out, plan, seed)
     save_model(model, out)
     checkpoints.clear()
@@ -135,7 +136,7 @@ def _sources(training_set: TrainingSet, lines: list[PrintedLine]) -> list[tuple[
     if not lines:
         return list(training_set.fonts)
     require_fit(lines)
-    printed = PrintSource(lines, next(iter(training_set.languages.values())).glyphset)
+    printed = PrintSource(lines)
     return [*training_set.fonts, (printed, training_set.lines_share)]
 
 
@@ -160,7 +161,7 @@ def _examine(
         )
         for source, _ in training_set.fonts
     }
-    worn = PrintSource(held_out, glyphset)
+    worn = PrintSource([line for line in held_out if line.glyphset.language == glyphset.language])
     if worn.lines:
         name = f"{len(worn.lines)} transcribed lines, artificially worn"
         tests[name] = glyphset.language, worn.batches(count, rng)

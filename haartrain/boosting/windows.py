@@ -1,50 +1,18 @@
 """Mine a batch of examples for the windows that each cascade still has to learn from."""
 
-from collections import defaultdict
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.cascade.cascade import REJECTED, UNIT, Cascade, mark_cascade, vowel_cascade
+from detect.cascade.cascade import REJECTED, UNIT, Cascade
 from detect.cascade.pool import Pool
 from detect.cascade.scanner import Scanner
 from detect.kernels import kernel
-from detect.script.glyphset import NO_MARK, GlyphSet
-from detect.script.joining import UNKNOWN
 from detect.strips.strip import HEIGHT, PAPER
 from haartrain.boosting.spacing import Distances, measure_distances
-from haartrain.samples.examples import Batch, Placed
-
-NEGATIVE, POSITIVE, IGNORED = 0, 1, 2
-_CENTRE = 1.0  # windows this close to a glyph's centre are its positives
-_MARK_CENTRE = 1.6  # marks are asked for at hits, which may be a little off
-
-
-@dataclass(frozen=True)
-class Targets:
-    """The cascades that some glyph sets need."""
-
-    forms: list[str]
-    marks: dict[str, list[str]]  # for each form that has a choice
-    vowels: dict[str, str]
-
-    @staticmethod
-    def of(glyphsets: list[GlyphSet]) -> "Targets":
-        marks: dict[str, set[str]] = defaultdict(set)
-        for form, mark, _ in (reading for glyphset in glyphsets for reading in glyphset.readings):
-            marks[form].add(mark)
-        return Targets(
-            list(dict.fromkeys(form for glyphset in glyphsets for form in glyphset.forms)),
-            {form: sorted(own - {NO_MARK}) for form, own in marks.items() if len(own) > 1},
-            {text: name for glyphset in glyphsets for text, name in glyphset.vowels.items()},
-        )
-
-    @property
-    def names(self) -> list[str]:
-        marks = (mark_cascade(form, mark) for form, own in self.marks.items() for mark in own)
-        return [*self.forms, *dict.fromkeys(marks), *map(vowel_cascade, self.vowels.values())]
+from haartrain.boosting.targets import IGNORED, POSITIVE, Targets
+from haartrain.samples.examples import Batch, Example
 
 
 class Windows(NamedTuple):
@@ -62,13 +30,13 @@ class Mined(NamedTuple):
     distances: Distances
 
 
-def lay_out(batch: Batch, rng: np.random.Generator) -> tuple[Grey, list[list[Placed]], list[int]]:
-    """The batch's strips end to end, with each one's glyphs and the column where it starts."""
+def lay_out(batch: Batch, rng: np.random.Generator) -> tuple[Grey, list[Example], list[int]]:
+    """The batch's strips end to end, with each example and the column where it starts."""
     examples = list(batch.examples(rng))
     strips = [np.full((HEIGHT, 64), PAPER, np.uint8), *(example.pixels for example in examples)]
     starts = np.cumsum([strip.shape[1] for strip in strips]).tolist()
     strips.append(np.full((HEIGHT, 64 - starts[-1] % 64), PAPER, np.uint8))
-    return np.hstack(strips), [example.glyphs for example in examples], starts[:-1]
+    return np.hstack(strips), examples, starts[:-1]
 
 
 def mine(
@@ -84,8 +52,7 @@ def mine(
     rng = np.random.default_rng(seed)
     pixels, lines, starts = lay_out(batch, rng)
     names = targets.names
-    labels = np.empty((len(names), pixels.shape[1]), np.uint8)
-    _paint_labels(labels, dict(zip(names, range(len(names)), strict=True)), lines, starts, targets)
+    labels = targets.label(lines, starts, pixels.shape[1])
     channels = pool.compute(pixels)
     scanner = Scanner([cascades.get(name, Cascade()) for name in names], slack)
     scores = scanner.scan(channels, labels != IGNORED)
@@ -95,45 +62,7 @@ def mine(
     windows = {}
     for name, row, score in zip(names, labels, scores, strict=True):
         windows[name] = sample_windows(row, score, quota, rng.random())
-    return Mined(pixels, windows, measure_distances(lines, targets.forms))
-
-
-def _paint_labels(
-    labels: Array,
-    rows: dict[str, int],
-    lines: list[list[Placed]],
-    starts: list[int],
-    targets: Targets,
-) -> None:
-    labels[: len(targets.forms)] = NEGATIVE
-    labels[len(targets.forms) :] = IGNORED
-    spans: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
-    mark_rows = {f: [(rows[mark_cascade(f, m)], m) for m in ms] for f, ms in targets.marks.items()}
-    vowel_rows = [(rows[vowel_cascade(name)], text) for text, name in targets.vowels.items()]
-    for glyphs, start in zip(lines, starts, strict=True):
-        for form, mark, vowels, x, left, right, _ in glyphs:
-            if form == UNKNOWN:
-                labels[:, max(int(start + left), 0) : int(start + right) + 1] = IGNORED
-                continue
-            spans[IGNORED].append((rows[form], start + left, start + right))
-            if x is None:
-                continue
-            spans[POSITIVE].append((rows[form], start + x - _CENTRE, start + x + _CENTRE))
-            left, right = start + x - _MARK_CENTRE, start + x + _MARK_CENTRE
-            for row, name in mark_rows.get(form, ()) if mark else ():
-                spans[name == mark].append((row, left, right))
-            for row, text in vowel_rows if vowels is not None and "." in form else ():
-                spans[text in vowels].append((row, left, right))  # type: ignore[operator]
-    for label in (IGNORED, NEGATIVE, POSITIVE):
-        _paint(labels, np.array(spans[label]).reshape(-1, 3), label)
-
-
-@kernel
-def _paint(labels: Array, spans: Array, label: int) -> None:
-    for i in range(len(spans)):
-        first, last = int(np.ceil(spans[i, 1])), int(spans[i, 2])
-        for x in range(max(first, 0), min(last + 1, labels.shape[1])):
-            labels[int(spans[i, 0]), x] = label
+    return Mined(pixels, windows, measure_distances([line.glyphs for line in lines], targets.forms))
 
 
 def _urgencies() -> Array:

@@ -73,14 +73,14 @@ class Font:
     def __reduce__(self) -> tuple:
         return _shared_font, (self.name, self.data)
 
-    def shape(self, text: str, right_to_left: bool) -> list[Shaped]:
-        """The glyphs from left to right."""
+    def shape(self, text: str, right_to_left: bool, features: tuple[str, ...] = ()) -> list[Shaped]:
+        """The glyphs from left to right. `features` are OpenType tags to switch on."""
         buffer = hb.Buffer()
         buffer.add_codepoints([ord(character) for character in text])
         buffer.cluster_level = hb.BufferClusterLevel.CHARACTERS
         buffer.direction = "rtl" if right_to_left else "ltr"
         buffer.guess_segment_properties()
-        hb.shape(self._shaper, buffer)
+        hb.shape(self._shaper, buffer, dict.fromkeys(features, True))
         em = self._shaper.face.upem
         return [
             Shaped(
@@ -130,7 +130,10 @@ class Font:
     def lacks(self, glyphset: GlyphSet) -> str:
         """The characters of the glyph set that it cannot set."""
         letters = [t for t, v in glyphset.letters.items() if len(t) == 1 and t == v.reads]
-        wanted = [*letters, *glyphset.symbols, *glyphset.vowels]
+        # Few fonts have all accents and honorifics, and a list of those would hide the rest.
+        rare = {*glyphset.accents, *glyphset.spelled}
+        symbols = [r.text for r in glyphset.readings if r.text in glyphset.symbols.keys() - rare]
+        wanted = [*letters, *dict.fromkeys([*symbols, *glyphset.digits]), *glyphset.vowels]
         return "".join(c for c in wanted if not self.can_set(c, glyphset))
 
     def _has_ink(self, character: str) -> bool:
@@ -157,7 +160,7 @@ class Font:
         alone = self._glyphs_of(character, 0)
         if self._glyphs_of(_NEIGHBOUR + character, 1) == alone and not self._touch(character):
             return False
-        if not letter.joins_after:
+        if not letter.joins_after or letter.seldom_joins:
             return True
         if self._glyphs_of(character + _NEIGHBOUR, 0) == alone and letter.shape not in _CLOSED:
             return False

@@ -1,10 +1,12 @@
-"""A ligature that many typefaces have and few open fonts do: a tooth that arches into a final yeh.
+"""Shapes that many typefaces have and few open fonts do, made up from a font's own glyphs.
 
-It is made from the font's own tooth and its isolated yeh, whose head rises as the ligature's does.
+One is a tooth that arches into a final yeh. It is made from the tooth and the isolated yeh, whose
+head rises as the ligature's does. The other is the hollow zero of Persian print.
 """
 
 import itertools
 
+import cv2
 import numpy as np
 
 from detect.result import Box
@@ -12,6 +14,16 @@ from detect.script.joining import Sign
 from haartrain.render.fonts import Bitmap, Font, Stamp
 
 _OVERLAP = 0.025  # ems
+
+
+def hollowed(zero: Bitmap) -> Bitmap:
+    """A ring round the place of a dot."""
+    side = round(1.45 * max(zero.body.width, zero.body.height)) | 1
+    ink, stroke = np.zeros((side, side), np.uint8), max(round(side / 5), 1)
+    cv2.circle(ink, (side // 2, side // 2), (side - stroke) // 2, [255], stroke, cv2.LINE_AA)
+    height, width = zero.ink.shape
+    left, top = zero.left + (width - side) // 2, zero.top + (height - side) // 2
+    return Bitmap(ink, left, top, Box(0, 0, side, side), side * side // 2)
 
 
 def with_arched_yehs(

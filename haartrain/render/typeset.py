@@ -11,13 +11,12 @@ import numpy as np
 from detect.arrays import Grey
 from detect.result import Box, enclosing
 from detect.script import bidi
-from detect.script.glyphset import HALF_SPACE, SPACE, GlyphSet, split_form
+from detect.script.glyphset import HALF_SPACE, NO_MARK, SPACE, GlyphSet, split_form
 from detect.script.joining import Sign, spell
 from haartrain.render.fonts import Font, Stamp
-from haartrain.render.ligatures import with_arched_yehs
+from haartrain.render.ligatures import hollowed, with_arched_yehs
 
-_RAISED_SIZE = 0.7
-_RAISED_BY = 0.33
+_PERSIAN_ZERO = "\u06f0"
 
 
 @dataclass(frozen=True)
@@ -26,11 +25,16 @@ class Style:
     word_space: float = 1.0  # times the font's own space
     tracking: float = 0.0  # ems added wherever two glyphs do not join
     raised: frozenset[int] = frozenset()  # characters set small and high, as footnote numbers are
+    raised_size: float = 0.7
+    raised_by: float = 0.33  # ems
     own_symbols: bool = True  # False takes Latin letters and digits from the later fonts first
     symbol_size: float = 1.0  # of digits and Latin letters, against the font's own
     symbol_lift: float = 0.0  # ems that they stand higher than the font has them
     arched_yeh: bool = False  # a ligature of tooth and final yeh
     lent_size: float = 1.0  # of what the later fonts set, since fonts fill their em differently
+    features: tuple[str, ...] = ()  # OpenType tags, such as "dlig" for optional ligatures
+    stop_lift: float = 0.0  # ems; metal type often has its full stop at mid height
+    hollow_zero: bool = False  # the Persian zero as a small ring
 
 
 class SetGlyph(NamedTuple):
@@ -91,7 +95,7 @@ def _place(
     levels = bidi.levels(text, glyphset.right_to_left)
     chosen = {c: font_for(c, fonts, glyphset) or fonts[0] for c in set(text)}
     if not style.own_symbols:
-        lent = [c for c in chosen if c.isascii() and c.isalnum()]
+        lent = [c for c in chosen if c.isalnum() and c < "\u0300" or c in glyphset.accents]
         chosen |= {c: font_for(c, fonts[1:], glyphset) or chosen[c] for c in lent}
     order = [index for index, _ in reversed(bidi.scan_order(text, glyphset.right_to_left))]
     open_on_left = {s.start for s in signs if split_form(s.form)[1] not in ("start", "middle")}
@@ -102,12 +106,16 @@ def _place(
         order, key=lambda i: (levels[i], chosen[text[i]], i in style.raised, text[i] in ".,/")
     ):
         run = sorted(group)
-        em = round(style.em * _RAISED_SIZE) if raised else style.em
-        lift = style.em * _RAISED_BY * raised
-        if level % 2 == 0 and glyphset.right_to_left and not raised:
+        em = round(style.em * style.raised_size) if raised else style.em
+        lift = style.em * style.raised_by * raised
+        if (
+            (level % 2 == 0 or text[run[0]] in glyphset.spelled)
+            and glyphset.right_to_left
+            and not raised
+        ):
             em, lift = round(em * style.symbol_size), em * style.symbol_lift
         em = em if font is fonts[0] else round(em * style.lent_size)
-        for glyph in font.shape(text[run[0] : run[-1] + 1], level % 2 == 1):
+        for glyph in font.shape(text[run[0] : run[-1] + 1], level % 2 == 1, style.features):
             character = run[0] + glyph.character
             if glyph.advance and character in open_on_left:
                 pen += style.tracking * em
@@ -115,8 +123,11 @@ def _place(
                 pen += (glyph.advance if glyph.glyph else 0.25) * em * style.word_space
                 continue
             if glyph.glyph and (bitmap := font.bitmap(glyph.glyph, em)):
+                if style.hollow_zero and text[character] == _PERSIAN_ZERO:
+                    bitmap = hollowed(bitmap)
+                stop_lift = style.stop_lift * em * (text[character] == "." and level % 2)
                 x = round(pen + glyph.x * em) + bitmap.left
-                y = round(-glyph.y * em - lift) + bitmap.top
+                y = round(-glyph.y * em - lift - stop_lift) + bitmap.top
                 stamps.append(Stamp(bitmap, x, y, character, glyph.advance > 0))
             pen += glyph.advance * em
     return stamps
@@ -142,7 +153,7 @@ def _locate(
     for members, own in groups:
         span = range(members[0].start, members[-1].end)
         ink = enclosing(_ink_box(s) for i in span for s in by_character.get(i, ()))
-        if len(members) == 1 and "." in members[0].form:
+        if len(members) == 1 and ("." in members[0].form or members[0].mark != NO_MARK):
             body = enclosing(map(_body_box, own))
         else:
             body = enclosing(_ink_box(stamp) for part in own for stamp in part)

@@ -24,7 +24,7 @@ from haartrain.truth.truth_line import TruthLine
 def boxes_by_cascades(line: TruthLine, aligner: Aligner) -> tuple[list[AnnotatedLine], str]:
     """The line with its glyph boxes; or nothing, and why it does not fit."""
     printed = printed_line(line, aligner.glyphset)
-    places, problem = align_line(printed, aligner)
+    text, places, problem = align_line(printed, aligner)
     if places is None:
         return [], problem
     height, width = line.pixels.shape
@@ -42,18 +42,18 @@ def boxes_by_cascades(line: TruthLine, aligner: Aligner) -> tuple[list[Annotated
     glyphs = tuple(
         GlyphBox(
             sign.form,
-            line.text[sign.start : sign.end],
+            text[sign.start : sign.end],
             Box(round(x - half), top, round(2 * half), rows),
         )
         for sign, x, half, (_, top, _, rows) in zip(
-            signs_of(line.text, aligner.glyphset),
+            signs_of(text, aligner.glyphset),
             places.x.tolist(),
             halves.tolist(),
             inked.tolist(),
             strict=True,
         )
     )
-    return [AnnotatedLine(whole, line.text, glyphs)], ""
+    return [AnnotatedLine(whole, text, glyphs)], ""
 
 
 class AlignedFolder:

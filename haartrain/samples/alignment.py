@@ -1,5 +1,6 @@
 """Find where each glyph of a known transcription lies in a strip."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from haartrain.samples.examples import LEAST_GAP
 _FLOOR = -11.0  # the log-odds of a window that its cascade rejected
 _SLACK = 2.5
 _LOST = -8.0  # a glyph that scores less was placed by its neighbours alone
+_EACH = 3.0  # what a glyph is worth beside its log-odds, as in the merge
 _BEAM = 70.0
 
 
@@ -29,6 +31,7 @@ class Alignment(NamedTuple):
     spaces: Array  # where a space before it would be
     scores: Array
     problem: str  # why the line does not fit its transcription, if it does not
+    text: str = ""  # as printed: with a sign such as ﷺ where the transcription spells it out
 
 
 class Aligner:
@@ -42,15 +45,20 @@ class Aligner:
         self._scanner = Scanner(cascades, _SLACK)
 
     def align(self, pixels: Grey, text: str) -> Alignment:
+        """Where each glyph of the text lies in the strip, by the cascades' scores."""
+        raw = self._scanner.scan(self.model.pool.compute(pixels))
+        found = [self._place(pixels, raw, own) for own in _as_printed(text, self.glyphset)]
+        return max(found, key=lambda own: (not own.problem, float((own.scores + _EACH).sum())))
+
+    def _place(self, pixels: Grey, raw: Array, text: str) -> Alignment:
         spelled = spell(text, self.glyphset)
         signs = [sign for sign in spelled if sign.form != SPACE]
         before = [Sign("", "", "", 0, 0), *spelled]
         spaced = [a.form == SPACE for a, b in zip(before, spelled, strict=False) if b.form != SPACE]
-        raw = self._scanner.scan(self.model.pool.compute(pixels))
         width = pixels.shape[1]
         if not signs or LEAST_GAP * len(signs) > width - 60:
             problem = "the transcription is " + ("too long for the image" if signs else "empty")
-            return Alignment([], [], np.zeros(0), np.zeros(0), np.zeros(0), problem)
+            return Alignment([], [], np.zeros(0), np.zeros(0), np.zeros(0), problem, text)
         rows = np.array([self._rows.get(sign.form, -1) for sign in signs])
         known = rows >= 0
         scores = np.maximum(raw[rows, :width] / np.float32(UNIT), np.float32(_FLOOR))
@@ -65,7 +73,17 @@ class Aligner:
         own = scores[np.arange(len(xs)), xs]
         spaces = np.append(0, _space_places(raw[-1], pixels.sum(axis=0, dtype=np.int64), xs))
         problem = _misfit(own[known], xs, find_hits(raw[:-1]), touching)
-        return Alignment(signs, spaced, xs.astype(float), spaces.astype(float), own, problem)
+        return Alignment(signs, spaced, xs.astype(float), spaces.astype(float), own, problem, text)
+
+
+def _as_printed(text: str, glyphset: GlyphSet) -> list[str]:
+    """The text, and the same with signs in place of the phrases that they stand for."""
+    phrases = [(way, sign) for sign, ways in glyphset.spelled.items() for way in ways]
+    signed = text
+    for way, sign in sorted(phrases, key=lambda phrase: -len(phrase[0])):
+        if way in signed:
+            signed = re.sub(rf"(?<!\w){re.escape(way)}(?!\w)", sign, signed)
+    return list(dict.fromkeys([text, signed]))
 
 
 def _misfit(scores: Array, xs: Array, hits: tuple[Array, Array, Array], widths: Array) -> str:

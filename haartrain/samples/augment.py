@@ -31,6 +31,31 @@ def _warp(line: LineInk, rng: np.random.Generator) -> Grey:
     return cv2.remap(line.ink, places, None, cv2.INTER_LINEAR)
 
 
+def _move_dots(line: LineInk, rng: np.random.Generator) -> Grey:
+    """Each typeface has its own size and place for dots, and in some they touch the stroke."""
+    ink, unit = line.ink, line.unit
+    _, labels, boxes, centres = cv2.connectedComponentsWithStats((ink > 40).view(np.uint8))
+    rise = (line.baseline_at(centres[:, 0]) - centres[:, 1]) / unit
+    small = (boxes[:, 2] < 10 * unit) & (boxes[:, 3] < 7 * unit) & (np.abs(rise + 1) > 3.5)
+    # By the side of the baseline: to the right, and away from the stroke.
+    habits = rng.normal((0.3, -0.2), (1.2, 1.3), (2, 2))
+    size, scatter = np.exp(rng.normal(-0.04, 0.16)), rng.uniform(0.2, 1.1)
+    moved = ink.copy()
+    moved[small[labels]] = 0
+    for piece in np.flatnonzero(small).tolist():
+        x, y, width, height = boxes[piece, :4].tolist()
+        place = np.s_[y : y + height, x : x + width]
+        shape = max(round(width * size), 1), max(round(height * size), 1)
+        dot = cv2.resize(ink[place] * (labels[place] == piece), shape)
+        above = int(rise[piece] > 0)
+        across, away = np.clip(habits[above] + rng.normal(0, scatter, 2), -3, 3) * unit
+        x = max(round(x + across + (width - shape[0]) / 2), 0)
+        y = max(round(y + (-away if above else away) + (height - shape[1]) / 2), 0)
+        target = moved[y : y + shape[1], x : x + shape[0]]
+        np.maximum(target, dot[: len(target), : target.shape[1]], out=target)
+    return moved
+
+
 def _intrude(strip: Grey, rng: np.random.Generator) -> None:
     """Tips of the neighbouring lines, and specks."""
     own = strip.copy()
@@ -61,6 +86,8 @@ def varied_strip(
     line: LineInk, rng: np.random.Generator, strength: float, em: float, stretch: float = 1.0
 ) -> Strip:
     """The line as it might be printed, scanned at `em` pixels or less, and measured amiss."""
+    if rng.random() < 0.45 * strength and not line.stands:
+        line = dataclasses.replace(line, ink=_move_dots(line, rng))
     ink = _warp(line, rng) if rng.random() < 0.6 * strength else line.ink
     own_em = line.unit * STRIP_EM
     if rng.random() < 0.65 * strength:
@@ -70,10 +97,12 @@ def varied_strip(
     size = max(round(width * factor), 1), max(round(height * factor), 1)
     ink = scan(cv2.resize(ink, size, interpolation=cv2.INTER_AREA), own_em * factor, rng, strength)
     across, down = size[0] / width, size[1] / height
-    knots = np.linspace(0, width, 3 + int(width / line.unit / 60))
+    knots = np.linspace(0, width, 3 + int(width / line.unit / 45))
     # The skew and waviness that survive straightening.
     drift = rng.normal(0, 0.6) + rng.normal(0, 0.5) * np.linspace(-1, 1, len(knots))
     drift += rng.normal(0, rng.uniform(0, 0.6), len(knots))
+    if len(knots) > 6 and rng.random() < 0.12 * strength:  # a curl at the gutter
+        drift[[-1, -2] if rng.random() < 0.5 else [0, 1]] += rng.normal(0, 3) * np.array([1, 0.3])
     varied = dataclasses.replace(
         line,
         ink=_relevel(ink),

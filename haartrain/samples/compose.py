@@ -3,6 +3,7 @@
 import random
 import string
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,7 +16,7 @@ FOREIGN = (
     "ΓΔΘΛΞΠΣΦΨΩβγδζθλξπσφψω",
     "БГДЖЗИЛПФЦЧШЩЫЭЮЯбджлфцшщыэюя",
     "אבגדהחטכלמעפצקשת",
-    "❖✿❀◆■▲♣♠☼§¶†",
+    "✿❀▲♣♠☼§¶†©®→←√∞≈",
 )
 _PAIRS = (
     "()",
@@ -58,14 +59,44 @@ _NUMBERS = (
     "##٫##",
     "##٬###",
     "#########",
+    "#",
+    "##",
+    "###",
+    "#0",
+    "#00",
+    "#0#",
+    "20##",
+    "0#",
+    "00#",
+    "#0#0",
+    "#:##",
+    "# : ###",
+    "# / ##",
+    "### ## ##",
 )
+_ADDRESSES = (
+    "www.{}.{}",
+    "{}@{}.{}",
+    "https://{}.{}/{}",
+    "{}_{}.{}",
+    "{}.{}@{}.{}",
+    "{}-{}",
+    "@{}",
+)
+_AMOUNTS = ("${}", "{}$", "€{}", "{} €", "£{}", "#{}", "{}°", "{}°C", "{}×{}", "+{}")
+_BULLETS = "••••••●●●■■▪▪◆❖○◦□➢►"
+BASMALA = "\ufdfd"
 _ENCLOSED = 0.4
 _DECIMALS = ("#٫##", "##٫#", "##٫##", "#٫###")
 
 
 class Composer:
-    def __init__(self, glyphset: GlyphSet, rng: np.random.Generator) -> None:
+    def __init__(
+        self, glyphset: GlyphSet, rng: np.random.Generator, latin: Sequence[str] = ()
+    ) -> None:
+        """`latin` is text in that script to quote from. Without it, Latin words are made up."""
         self._glyphset = glyphset
+        self._quotable = latin
         self._rng = rng
         self._random = random.Random(int(rng.integers(2**63)))
         symbols = glyphset.symbols
@@ -75,43 +106,65 @@ class Composer:
         self._latin = set(string.ascii_letters) <= set(symbols)
         self._pairs = [pair for pair in _PAIRS if set(pair) <= set(symbols)]
         self._others = [
-            s for s in symbols if not (s.isdigit() or s in "٫٬" or (self._latin and s.isalpha()))
+            s
+            for s in symbols
+            if not (s.isdigit() or s in "٫٬" + _BULLETS or (self._latin and s.isalpha()))
+            and s not in glyphset.spelled
         ]
-        self._others += [s for s in "....،،،؛:-" if s in symbols]
+        self._others += [s for s in "......،،،؛:::-۔۔" if s in symbols]
+        self._bullets = [s for s in _BULLETS if s in symbols]
+        self._accented = [s for s in symbols if s in glyphset.accents or s in "ßæœøʿʾ"]
+        self._basmala = BASMALA in symbols
+        self._honorifics = [s for s in glyphset.spelled if s != BASMALA]
+        self._honorifics += [s for s in "\ufdfa" * 8 + "\ufdfb" if s in symbols]
 
     def compose(self, source: str) -> tuple[str, list[str]]:
         """A line from some of the source's words, and the words that are to be set raised."""
-        pick = self._random
+        pick, latin = self._random, not self._glyphset.letters
+        if self._basmala and pick.random() < 0.007:
+            return BASMALA, []
+        if self._digits and pick.random() < 0.05:  # a table's cell
+            return self._any_number(_NUMBERS + _DECIMALS), []
         words = source.split()
-        length = pick.randint(1, 4) if pick.random() < 0.12 else pick.randint(7, 12)
+        length = pick.randint(1, 3) if pick.random() < 0.2 else pick.randint(6, 11)
         start = pick.randint(0, max(len(words) - length, 0))
         enriched, raised = [], []
-        rate = pick.choice((0.05, 0.05, 0.2, 0.5, 0.9))
+        rate = pick.choice((0.05, 0.05, 0.2, 0.4, 0.8))
+        notes = pick.choice((0, 0, 0.02, 0.02, 0.35)) * bool(self._digits) * (0.3 if latin else 1)
         for word in words[start : start + length]:
-            if pick.random() < rate:
-                enriched.append(self._rarity(word))
-            elif self._digits and pick.random() < 0.02:
+            if pick.random() < notes:
                 raised.append(self._footnote())
                 enriched.append(word + pick.choice(("", "", " ")) + raised[-1])
+            elif pick.random() < rate:
+                enriched.append(self._rarity(word))
             else:
                 enriched.append(self._same_in_any_digits(word))
         text = " ".join(enriched)
-        if self._glyphset.vowels and pick.random() < 0.12:
+        # Uyghur has letters that look just like a vowelled waw, and no vowel marks.
+        if self._glyphset.vowels and "ۇ" not in self._glyphset.letters and pick.random() < 0.12:
             text = self._vowelled(text, pick.choice((0.1, 0.3, 0.8)))
+        if latin and pick.random() < 0.25:
+            text = pick.choice((str.upper, str.title))(text)
+        if self._bullets and pick.random() < 0.07:
+            text = f"{pick.choice(self._bullets)} {text}"
         return text, raised
 
     def _rarity(self, word: str) -> str:
         pick = self._random
         kind = pick.random()
-        if kind < 0.42 and self._digits:
+        if kind < 0.4 and self._digits:
             word = self._any_number()
-        elif kind < 0.56 and self._latin:
-            word = " ".join(self._latin_word() for _ in range(pick.choice((1, 1, 2, 3))))
-        elif kind < 0.575:
+        elif kind < 0.5 and self._latin:
+            word = self._latin_phrase()
+        elif kind < 0.515:
             return "".join(pick.choices(pick.choice(FOREIGN), k=pick.randint(1, 6)))
+        elif kind < 0.575 and self._honorifics:
+            word += " " + pick.choice(self._honorifics)
+        elif kind < 0.84 and self._latin and not self._glyphset.letters:
+            word = self._latin_phrase()
         elif kind < 0.84:
             word = random_word(self._glyphset, self._rng)
-        if self._pairs and pick.random() < (0.12 if kind < 0.84 else 0.4):
+        if self._pairs and pick.random() < (0.15 if kind < 0.84 else 0.4):
             opening, closing = list(pick.choice(self._pairs))
             gap = pick.choice(("", "", " "))
             word = opening + gap + word + gap + closing
@@ -119,12 +172,31 @@ class Composer:
             word += pick.choice(("", " ")) + pick.choice(self._others)
         return word
 
+    def _latin_phrase(self) -> str:
+        pick = self._random
+        kind = pick.random()
+        if kind < 0.12:
+            return pick.choice(_ADDRESSES).format(*(self._latin_word().lower() for _ in range(4)))
+        if kind < 0.22:
+            return pick.choice(_AMOUNTS).format(pick.randint(1, 300), pick.randint(1, 30))
+        if kind < 0.55 and self._accented:
+            letters = list(self._latin_word().lower())
+            for _ in range(2):
+                letters.insert(pick.randint(0, len(letters)), pick.choice(self._accented))
+            return "".join(sorted(letters, key=str.islower))
+        if kind < 0.8 and self._quotable:
+            words = pick.choice(self._quotable).split()
+            return " ".join(words[pick.randrange(len(words)) :][: pick.randint(1, 4)])
+        return " ".join(self._latin_word() for _ in range(pick.choice((1, 1, 2))))
+
     def with_token(self, line: str) -> str:
         """The line with a number or a Latin word put in, and perhaps brackets or quotes."""
         pick, words = self._random, line.split()
         place = pick.randint(0, len(words))
         if self._latin and pick.random() < 0.1:
-            words.insert(place, self._latin_word())
+            words.insert(place, self._latin_phrase())
+        elif self._honorifics and pick.random() < 0.03:
+            words.insert(place, pick.choice(self._honorifics))
         elif self._digits:
             words.insert(place, self._any_number(_NUMBERS + _DECIMALS))
         for first in (place, pick.randint(0, len(words))):
@@ -133,19 +205,26 @@ class Composer:
                 opening, closing = list(pick.choice(self._pairs))
                 words[first] = opening + words[first]
                 words[last] += closing
+        if self._bullets and pick.random() < 0.05:
+            words.insert(0, self._bullets[0])
         return " ".join(words)
 
     def _any_number(self, patterns: tuple[str, ...] = _NUMBERS) -> str:
         number = self._number(self._random.choice(patterns))
+        if number.isdigit() and len(number) > 2 and "ه" in self._glyphset.letters:
+            number += self._random.choice(("",) * 8 + ("م", "هـ", " هـ"))  # the era of a year
         return number.translate(_WESTERN_SIGNS) if number[0].isascii() else number
 
     def _number(self, pattern: str) -> str:
         digits = self._random.choice(self._digits)
-        return "".join(self._random.choice(digits) if c == "#" else c for c in pattern)
+        return "".join(
+            self._random.choice(digits) if c == "#" else digits[0] if c == "0" else c
+            for c in pattern
+        )
 
     def _footnote(self) -> str:
         pick = self._random
-        mark = self._number(pick.choice(("#", "#", "##")))
+        mark = self._number(pick.choice(("#", "#", "##", "##", "###")))
         if self._glyphset.letters and pick.random() < 0.12:
             mark = random_word(self._glyphset, self._rng)[0]
         return pick.choice(("({})", "({})", "[{}]", "{}", "{}")).format(mark)

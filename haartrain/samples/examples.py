@@ -45,6 +45,7 @@ def spread(xs: list[float]) -> list[float]:
 class Example(NamedTuple):
     pixels: Grey
     glyphs: list[Placed]  # from right to left
+    language: str
 
 
 class Batch(Protocol):

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -17,6 +17,7 @@ from detect.errors import InputError
 from detect.script.glyphset import SPACE, GlyphSet
 from detect.script.joining import UNKNOWN, Sign, spell
 from detect.strips.geometry import LineInk, measure_line
+from detect.strips.guesses import first_guess
 from detect.strips.strip import MARGIN, cut_strip
 from haartrain.samples.alignment import Aligner
 from haartrain.samples.augment import evening_stretch, varied_strip
@@ -39,17 +40,27 @@ class Places:
     marked: bool = False  # by boxes in an annotation, so never moved again
 
 
+class Unsaid(NamedTuple):
+    """What a transcription does not tell, so that no cascade learns it from there."""
+
+    vowels: bool = False
+    final_yeh: bool = False  # whether it has dots
+    spaces: bool = False  # whether one is a word space or a half space
+
+
 @dataclass(frozen=True)
 class PrintedLine:
     """A transcribed line, measured and compressed, since a book of them stays in memory."""
 
     name: str
     text: str
+    glyphset: GlyphSet
     geometry: LineInk | None  # without its ink; None if the image is blank
     packed: bytes = b""
     ink_shape: tuple[int, ...] = (0, 0)
     places: Places | None = None
     problem: str = ""
+    unsaid: Unsaid = Unsaid()
 
     @property
     def ink(self) -> LineInk:
@@ -61,10 +72,12 @@ class PrintedLine:
 def printed_line(line: TruthLine, glyphset: GlyphSet) -> PrintedLine:
     ink = measure_line(line.pixels)
     if ink is None:
-        return PrintedLine(line.name, line.text, None, problem="the image is blank")
+        return PrintedLine(line.name, line.text, glyphset, None, problem="the image is blank")
+    ink = first_guess(ink, None)
     return PrintedLine(
         line.name,
         line.text,
+        glyphset,
         dataclasses.replace(ink, ink=np.zeros((0, 0), np.uint8)),
         zlib.compress(ink.ink.tobytes(), 1),
         ink.ink.shape,
@@ -92,42 +105,43 @@ def _marked_places(line: TruthLine, glyphset: GlyphSet) -> Places | None:
     return Places((left + right) / 2, np.append(0, gaps), right - left, marked=True)
 
 
-def align_lines(
-    lines: Sequence[PrintedLine], model: Model, glyphset: GlyphSet
-) -> list[PrintedLine]:
+def align_lines(lines: Sequence[PrintedLine], model: Model) -> list[PrintedLine]:
     """Each line with its places, or with the problem that keeps it from having any."""
     cascades = dataclasses.replace(model, languages={})
     jobs = (
-        delayed(_align_some)(lines[i : i + _LINES_PER_JOB], cascades, glyphset)
+        delayed(_align_some)(lines[i : i + _LINES_PER_JOB], cascades)
         for i in range(0, len(lines), _LINES_PER_JOB)
     )
     found = (result for some in Parallel()(jobs) for result in some)
     return [
-        dataclasses.replace(line, places=places, problem=problem)
-        for line, (places, problem) in zip(lines, found, strict=True)
+        dataclasses.replace(line, text=text, places=places, problem=problem)
+        for line, (text, places, problem) in zip(lines, found, strict=True)
     ]
 
 
-def _align_some(
-    lines: Iterable[PrintedLine], model: Model, glyphset: GlyphSet
-) -> list[tuple[Places | None, str]]:
-    aligner = Aligner(model, glyphset)
-    return [align_line(line, aligner) for line in lines]
+def _align_some(lines: Iterable[PrintedLine], model: Model) -> list[tuple[str, Places | None, str]]:
+    aligners: dict[str, Aligner] = {}
+    found = []
+    for line in lines:
+        if line.glyphset.language not in aligners:
+            aligners[line.glyphset.language] = Aligner(model, line.glyphset)
+        found.append(align_line(line, aligners[line.glyphset.language]))
+    return found
 
 
-def align_line(line: PrintedLine, aligner: Aligner) -> tuple[Places | None, str]:
+def align_line(line: PrintedLine, aligner: Aligner) -> tuple[str, Places | None, str]:
     if line.geometry is None or (line.places and line.places.marked):
-        return line.places, line.problem
+        return line.text, line.places, line.problem
     strip = cut_strip(line.ink)
     found = aligner.align(strip.pixels, line.text)
     if found.problem:
-        return None, found.problem
+        return line.text, None, found.problem
     spacing = aligner.model.spacing
     widths = spacing.widths[spacing.indices([sign.form for sign in found.signs])]
     x, spaces, edge = (
         strip.to_image(at, 0 * at)[0] for at in (found.x, found.spaces, found.x + widths)
     )
-    return Places(x, spaces, edge - x), ""
+    return found.text, Places(x, spaces, edge - x), ""
 
 
 def hold_out(
@@ -147,11 +161,8 @@ def require_fit(lines: Sequence[PrintedLine]) -> None:
 class PrintSource:
     """The lines that have places. `strength` is that of the augmentation."""
 
-    def __init__(
-        self, lines: Sequence[PrintedLine], glyphset: GlyphSet, strength: float = 1.0
-    ) -> None:
+    def __init__(self, lines: Sequence[PrintedLine], strength: float = 1.0) -> None:
         self.lines = [line for line in lines if line.places]
-        self._glyphset = glyphset
         self._strength = strength
         # A folder is a book, and another typeface teaches more than more lines of the same.
         books = [PurePath(line.name).parent for line in self.lines]
@@ -166,7 +177,7 @@ class PrintSource:
         ]
         chosen = [self.lines[i] for i in rng.permutation(picks)]
         return [
-            _PrintBatch(chosen[i : i + _LINES_PER_BATCH], self._glyphset, self._strength)
+            _PrintBatch(chosen[i : i + _LINES_PER_BATCH], self._strength)
             for i in range(0, lines, _LINES_PER_BATCH)
         ]
 
@@ -174,7 +185,6 @@ class PrintSource:
 @dataclass(frozen=True)
 class _PrintBatch:
     lines: list[PrintedLine]
-    glyphset: GlyphSet
     strength: float
 
     def examples(self, rng: np.random.Generator) -> Iterator[Example]:
@@ -182,7 +192,7 @@ class _PrintBatch:
             assert line.places is not None
             strength = self.strength * (0.25 if rng.random() < 0.3 else 1.0)
             em = rng.uniform(18, 30) if rng.random() < 0.1 * strength else 64
-            ink, signs = line.ink, spell(line.text, self.glyphset)
+            ink, signs = line.ink, spell(line.text, line.glyphset)
             forms = [sign.form for sign in signs if sign.form != SPACE]
             stretch = evening_stretch(line.places.x / ink.unit / ink.shrink[0], forms, rng)
             strip = varied_strip(ink, rng, strength, em, stretch)
@@ -190,14 +200,14 @@ class _PrintBatch:
             widths = strip.from_image(line.places.x + line.places.widths) - x
             spaces = strip.from_image(line.places.spaces)
             labels = _labels(line, signs, spread(x.tolist()), widths.tolist(), spaces.tolist())
-            yield Example(strip.pixels, list(labels))
+            yield Example(strip.pixels, list(labels), line.glyphset.language)
 
 
 def _labels(
     line: PrintedLine, signs: list[Sign], xs: list[float], widths: list[float], spaces: list[float]
 ) -> Iterator[Placed]:
     marked = line.places is not None and line.places.marked
-    index, spaced, was_word = 0, False, True
+    index, spaced, was_word, could_join = 0, False, True, False
     for sign in signs:
         if sign.form == SPACE:
             spaced = True
@@ -205,11 +215,16 @@ def _labels(
         x, is_word = xs[index], line.text[sign.start].isalnum()
         if index and (spaced or not (is_word and was_word)):
             # Transcribers space punctuation by convention, whatever the print shows.
-            certain = spaced and is_word and was_word
+            certain = spaced and is_word and was_word and not (line.unsaid.spaces and could_join)
             yield Placed(SPACE, None, None, spaces[index] if certain else None, x, xs[index - 1])
         if sign.form == UNKNOWN:
             yield Placed(UNKNOWN, None, None, None, x - MARGIN / 2, x + MARGIN / 2)
         else:
             placed = placed_at(sign.form, sign.mark, sign.vowels, x, widths[index])
+            if line.unsaid.vowels:
+                placed = placed._replace(vowels=None)
+            if line.unsaid.final_yeh and sign.form.startswith("yeh."):
+                placed = placed._replace(mark=None)
             yield placed if marked else placed._replace(width=0.0)
         index, spaced, was_word = index + 1, False, is_word
+        could_join = line.text[sign.start] in "\u06cc\u0647"  # as in the affixes of Persian

@@ -1,5 +1,6 @@
 """Training examples from fonts."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,17 +11,20 @@ from detect.errors import InputError
 from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN
 from detect.strips.geometry import LineInk, measure_line
+from detect.strips.guesses import first_guess
 from haartrain.render.fonts import Font
 from haartrain.render.kashidas import add_kashidas
 from haartrain.render.typeset import SetLine, Style, set_line, settable_words
 from haartrain.samples.augment import STRIP_EM, evening_stretch, varied_strip
-from haartrain.samples.compose import FOREIGN, Composer
+from haartrain.samples.compose import BASMALA, FOREIGN, Composer
 from haartrain.samples.examples import NEAR, Batch, Example, Placed, placed_at, spread
 
 _EM = 56
 _LINES_PER_FACE = 12
 _FACES_PER_BATCH = 8
 _SYMBOL_SIZES = (0.8, 0.9, 1.0, 1.0, 1.0, 1.12)
+_FEATURES = ("dlig", "onum")  # optional ligatures, and old-style figures
+_SHORT = 20  # glyphs
 _SPACE_REACH = 8  # a wide space is found this far from the word before it
 _FOREIGN = frozenset("".join(FOREIGN))
 
@@ -40,6 +44,7 @@ class _Order:
     face: Face
     fallbacks: list[Font]
     texts: list[str]
+    latin: list[str]  # to quote from
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class _FontBatch:
 
     def examples(self, rng: np.random.Generator) -> Iterator[Example]:
         for order in self.orders:
-            composer = Composer(order.face.glyphset, rng)
+            composer = Composer(order.face.glyphset, rng, order.latin)
             for source in order.texts:
                 line = _set(order, *composer.compose(source), rng)
                 if line and line.glyphs:
@@ -59,6 +64,7 @@ class FontSource:
     """Lines of `texts` in `fonts`. What a font lacks besides letters comes from the other fonts.
 
     `symbol_fonts`, such as Latin faces, lend their symbols even to fonts that have their own.
+    `spare_fonts` set what all of those lack, such as honorifics. `latin` is text to quote from.
     """
 
     def __init__(
@@ -67,13 +73,18 @@ class FontSource:
         glyphset: GlyphSet,
         texts: Sequence[str],
         symbol_fonts: Sequence[Font] = (),
+        spare_fonts: Sequence[Font] = (),
+        latin: Sequence[str] = (),
     ) -> None:
         self.glyphset = glyphset
         self.texts = texts
         self._fallbacks = list(symbol_fonts or fonts)
+        self._spares = list(spare_fonts)
+        self._latin = latin
         self._lend = bool(symbol_fonts)
         sample = list(texts[:: max(len(texts) // 8, 1)][:8])
-        self.faces = [_measure_face(font, glyphset, sample) for font in fonts]
+        faces = {font: _measure_face(font, glyphset, sample) for font in dict.fromkeys(fonts)}
+        self.faces = [faces[font] for font in fonts]
 
     def batches(self, lines: int, rng: np.random.Generator, held_out: bool = False) -> list[Batch]:
         """The first few texts are kept for `held_out`."""
@@ -85,10 +96,15 @@ class FontSource:
             fallbacks = [self._fallbacks[i] for i in rng.integers(len(self._fallbacks), size=2)]
             texts = [self.texts[i] for i in rng.integers(first, last, size=_LINES_PER_FACE)]
             face = self.faces[index]
-            if self._lend and rng.random() < 0.5:
-                orders.append(_Order(face, [*fallbacks, face.font], texts))
-            else:
-                orders.append(_Order(face, [face.font, *fallbacks], texts))
+            lent = self._lend and rng.random() < 0.5
+            fallbacks.insert(len(fallbacks) if lent else 0, face.font)
+            fallbacks += [self._spares[i] for i in rng.permutation(len(self._spares))]
+            latin = (
+                [self._latin[i] for i in rng.integers(len(self._latin), size=4)]
+                if self._latin
+                else []
+            )
+            orders.append(_Order(face, fallbacks, texts, latin))
         return [
             _FontBatch(orders[i : i + _FACES_PER_BATCH]) for i in range(0, count, _FACES_PER_BATCH)
         ]
@@ -99,12 +115,21 @@ def _measure_face(font: Font, glyphset: GlyphSet, texts: list[str]) -> Face:
     for text in texts:
         settable = settable_words(glyphset.without_vowels(text)[:90], [font], glyphset)
         line = set_line(settable, [font], glyphset, Style(_EM))
-        if ink := measure_line(line.pixels):
-            row = float(ink.baseline.mean()) * ink.shrink[1] + ink.origin[1]
-            found.append((ink.unit * ink.shrink[1], row - line.baseline))
+        if geometry := _geometry(line):
+            found.append(geometry)
     if not found:
         raise InputError(f"{font.name}: can set no word of the text")
     return Face(font, glyphset, *np.median(found, axis=0).tolist())
+
+
+def _geometry(line: SetLine) -> tuple[float, float] | None:
+    """The unit that reading finds, and how far below the font's own it puts the baseline."""
+    ink = measure_line(line.pixels)
+    if ink is None:
+        return None
+    ink = first_guess(ink, None)
+    row = float(ink.baseline.mean()) * ink.shrink[1] + ink.origin[1]
+    return ink.unit * ink.shrink[1], row - line.baseline
 
 
 def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) -> SetLine | None:
@@ -115,29 +140,42 @@ def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) 
         return None
     if rng.random() < 0.24 and font.can_set(KASHIDA, glyphset):
         text = add_kashidas(text, glyphset, rng, rng.uniform(0.05, 0.5))
-    starts = [(text.find(word), len(word)) for word in raised]
+    starts = [re.search(rf"(?<![\d(\[]){re.escape(word)}(?!\S)", text) for word in raised]
+    scale = order.face.unit * STRIP_EM / _EM  # of this face, against one that fills its em as usual
+    raised_size = round(rng.uniform(0.55, 0.95), 1)
     style = Style(
         em=_EM,
         word_space=float(np.exp(rng.normal(0.05, 0.3)) * (3 if rng.random() < 0.04 else 1)),
         tracking=float(rng.uniform(-0.025, 0.04)) if rng.random() < 0.5 else 0.0,
-        raised=frozenset(i for at, size in starts if at >= 0 for i in range(at, at + size)),
+        raised=frozenset(i for found in starts if found for i in range(*found.span())),
+        raised_size=raised_size,
+        raised_by=rng.uniform(0.18, min(0.95 - 0.7 * raised_size, 0.5)) * min(scale, 1.1),
         own_symbols=order.fallbacks[0] is font,
         symbol_size=float(rng.choice(_SYMBOL_SIZES)),
         symbol_lift=float(rng.normal(0, 0.035)),
         arched_yeh=rng.random() < 0.33,
-        lent_size=min(round(order.face.unit * STRIP_EM / _EM, 1), 1.0),
+        lent_size=min(round(scale, 1), 1.0),
+        features=tuple(tag for tag in _FEATURES if rng.random() < 0.2),
+        stop_lift=rng.uniform(0.05, 0.2) if rng.random() < 0.2 else 0.0,
+        hollow_zero=rng.random() < 0.3,
     )
     return set_line(text, fonts, glyphset, style)
 
 
 def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
-    ends = np.array([0.0, line.pixels.shape[1]])
-    ink = LineInk(
-        cv2.bitwise_not(line.pixels), ends, np.full(2, line.baseline + face.baseline), face.unit
-    )
+    unit, baseline = face.unit, face.baseline
+    if len(line.glyphs) < _SHORT and (rng.random() < 0.5 or line.text == BASMALA):
+        # Reading has to measure a short line by its own few letters.
+        own = _geometry(line) or (unit, baseline)
+        if line.text == BASMALA or (
+            0.7 < own[0] / unit < 1.3 and abs(own[1] - baseline) < 4 * unit
+        ):
+            unit, baseline = own
+    ends, rows = np.array([0.0, line.pixels.shape[1]]), np.full(2, line.baseline + baseline)
+    ink = LineInk(cv2.bitwise_not(line.pixels), ends, rows, unit, stands=not face.glyphset.letters)
     em = rng.uniform(13, 26) if rng.random() < 0.18 else rng.uniform(26, 56)
     edges = np.array([(glyph.body.x, glyph.body.right) for glyph in line.glyphs], float)
-    stretch = evening_stretch(edges.mean(1) / face.unit, [g.sign.form for g in line.glyphs], rng)
+    stretch = evening_stretch(edges.mean(1) / unit, [g.sign.form for g in line.glyphs], rng)
     strip = varied_strip(ink, rng, 0.3 if rng.random() < 0.2 else 1.0, em, stretch)
     edges = strip.from_image(edges)
     glyphs = []
@@ -154,4 +192,6 @@ def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
             glyphs.append(placed_at(sign.form, sign.mark, vowels, centre, right - left))
         elif line.text[sign.start] not in _FOREIGN:
             glyphs.append(Placed(UNKNOWN, None, None, None, left, right))
-    return Example(strip.pixels, glyphs)
+    if line.text == BASMALA:  # it is drawn with ordinary letters, which must not be negatives
+        glyphs.append(Placed(UNKNOWN, None, None, None, *edges[0]))
+    return Example(strip.pixels, glyphs, face.glyphset.language)

@@ -42,7 +42,9 @@ def training_text(paths: Sequence[Path], glyphset: GlyphSet, seed: int = 0) -> l
 def random_word(glyphset: GlyphSet, rng: np.random.Generator) -> str:
     """Every letter is equally likely, so rare forms and marks turn up."""
     letters = [t for t, v in glyphset.letters.items() if t == v.reads] or list(glyphset.symbols)
-    return "".join(letters[i] for i in rng.integers(len(letters), size=rng.integers(1, 5)))
+    *first, last = (letters[i] for i in rng.integers(len(letters), size=rng.integers(1, 5)))
+    final = {text for text, letter in glyphset.letters.items() if letter.seldom_joins}
+    return "".join(letter for letter in first if letter not in final) + last
 
 
 def sample_text(language: Language, count: int, rng: np.random.Generator) -> list[str]:

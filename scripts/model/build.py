@@ -1,121 +1,151 @@
-"""Train the shipped model from fonts, text and the real lines in lines/train.
+"""Train the shipped model from fonts, text and real lines.
 
-Two small models come first, only to place the glyphs of the real lines: one from fonts alone, and
-one from the lines that this could align. Run it again after a kill, and it goes on.
+Each step writes a model into the work folder, so that after a kill the same command goes on:
+
+1. Two small models place the glyphs of the real lines: one from fonts alone, and one from the
+   lines that this could align. The second also shows which Haar features are worth keeping.
+2. The Naskh cascades are trained without a few books, on which settings can then be chosen.
+3. Their last rounds take in those books too.
 """
 
 import argparse
 import dataclasses
-import re
 import resource
-import shutil
 import sys
 import time
 from pathlib import Path
 
 from joblib import Parallel, delayed
 
-from detect.cascade.model import MANIFEST, Language, Model, load_model
+from detect.cascade.model import MANIFEST, Model, load_model, pack_language
 from detect.errors import exit_status
-from detect.files import read_text
+from detect.files import data_folder
 from detect.script.glyphset import GlyphSet, load_glyphset
-from detect.workers import workers
-from haartrain.boosting.characters import count_language
-from haartrain.boosting.plans import PLANS
+from detect.workers import one_thread, workers
+from haartrain.boosting.channels import most_used
+from haartrain.boosting.plans import PLANS, Plan
+from haartrain.boosting.rounds import Round
 from haartrain.boosting.training import TrainingSet, train
-from haartrain.render.fonts import load_fonts
-from haartrain.samples.printed import PrintedLine, printed_line
+from haartrain.samples.printed import PrintedLine
 from haartrain.samples.rendered import FontSource
-from haartrain.truth.lines import load_lines
-from scripts.model.sources import (
-    book_folders,
-    corpus,
-    font_paths,
-    latin_font_paths,
-    vowelled_corpus,
+from scripts.model import sources
+
+# Of a round's lines.
+SHARES = {
+    "ara": 0.17,
+    "ara_vowelled": 0.06,
+    "fas": 0.07,
+    "ckb": 0.11,
+    "urd": 0.04,
+    "pus": 0.035,
+    "uig": 0.035,
+    "snd": 0.04,
+    "latin": 0.11,
+}
+REAL_SHARE = 0.36
+LATE_BOOKS = ("mena-958946", "amriki-kifayat", "adab", "hayawan")
+_SEED_LINES = 250  # of each book, for the second small model
+_DRAWN_CHANNELS, _KEPT_CHANNELS = 896, 384
+
+
+def _rounds(*rows: tuple[int, int, float, float]) -> list[Round]:
+    """From rows of lines, trees, rate and damping."""
+    return [Round(*row[:3], 60_000, 10_000, 16, damping=row[3]) for row in rows]
+
+
+_ALIGNING = PLANS[2]._replace(held_out=0, realign_before=())
+_EARLY = Plan(
+    _KEPT_CHANNELS,
+    _rounds(
+        (10_000, 12, 0.55, 3),
+        (11_000, 22, 0.4, 6),
+        *[(13_000, 28, 0.32, 24)] * 6,
+        (13_000, 26, 0.25, 30),
+    ),
+    realign_before=(4,),
+    held_out=0,
+)
+_LATE = Plan(
+    _KEPT_CHANNELS,
+    _rounds(*[(13_000, 26, 0.25, 30)] * 3, *[(13_000, 12, 0.28, 20)] * 2),
+    realign_before=(),
+    held_out=0,
 )
 
-SHARES = {"ara": 0.22, "vowelled": 0.11, "fas": 0.11, "ckb": 0.18, "real": 0.38}
-_SEED_LINES = 350  # of each book, for the second small model
-# These transcribers typed an undotted final yeh as a Persian letter, and ornaments as symbols.
-_UNDOTTED_YEH = re.compile("[\u06cc\u06d2](?![\u064b-\u0652]*[\u0621-\u064a\u06a9\u06cc])")
-_AS_PRINTED = str.maketrans("🟌☸🞾🞽?", "****؟")
+
+def glyphset_of(name: str) -> GlyphSet:
+    if name == "latin":
+        return load_glyphset(data_folder("glyphsets") / "parts" / "latin-text.toml")
+    return load_glyphset(name[:3])
 
 
-class _Transcribed(GlyphSet):
-    def normalise(self, text: str) -> str:
-        return super().normalise(_UNDOTTED_YEH.sub("ى", text).translate(_AS_PRINTED))
+def texts_of(data: Path, name: str) -> list[str]:
+    corpora = ("eng", "fra", "fra") if name == "latin" else (name,)
+    return [line for own in corpora for line in sources.corpus(data, own, glyphset_of(name))]
 
 
-def _book(folder: Path) -> list[PrintedLine]:
-    glyphset = _Transcribed(load_glyphset("ara").table)
-    return [printed_line(line, glyphset) for line in load_lines([folder], glyphset)]
+def _font_source(data: Path, name: str) -> FontSource:
+    glyphset, texts = glyphset_of(name), texts_of(data, name)
+    latin, spare = sources.latin_fonts(data), sources.spare_fonts(data)
+    quoted = texts_of(data, "latin")[::8]
+    if name == "latin":
+        return FontSource(latin, glyphset, texts, (), spare, quoted)
+    if name == "fas":  # typists leave out the hamza on a final heh, which books print
+        texts = [text.replace("ه ", "ۀ ", 1) for text in texts]
+    return FontSource(sources.naskh_fonts(data, glyphset), glyphset, texts, latin, spare, quoted)
 
 
-def _with_ezafes(text: str) -> str:
-    """Typists leave out the hamza on a final heh, which books print."""
-    return text.replace("ه ", "ۀ ", 1)
-
-
-def _language(data: Path, code: str, real: bool) -> tuple[Language, list[tuple[FontSource, float]]]:
-    glyphset = load_glyphset(code)
-    texts = corpus(data, glyphset)
-    fonts = load_fonts(font_paths(data, code))
-    latin = load_fonts(latin_font_paths(data))
-    printed = list(map(_with_ezafes, texts)) if code == "fas" else texts
-    sources = [(FontSource(fonts, glyphset, printed, latin), SHARES[code])]
-    if code == "ara":
-        vowelled = vowelled_corpus(data, glyphset)
-        sources.append((FontSource(fonts, glyphset, vowelled, latin), SHARES["vowelled"]))
-        typed = [path for book in book_folders(data) for path in sorted(book.glob("*.gt.txt"))]
-        texts = [*texts, *vowelled, *(glyphset.normalise(read_text(p)) for p in typed if real)]
-    return count_language(glyphset, texts), sources
-
-
-def _step(name: str, training_set: TrainingSet, effort: int, out: Path, jobs: int | None) -> Model:
-    if not (out / MANIFEST).exists():
+def step(name: str, training_set: TrainingSet, plan: Plan, args: argparse.Namespace) -> Model:
+    folder = args.work / name
+    if not (folder / MANIFEST).exists():
         print(f"Training {name}", file=sys.stderr)
-        train(training_set, PLANS[effort]._replace(held_out=0, realign_before=()), out, jobs=jobs)
-    return load_model(out)
+        train(training_set, plan, folder, seed=len(name), jobs=args.jobs)
+    return load_model(folder)
+
+
+def _naskh(args: argparse.Namespace) -> Model:
+    data = args.shared / "data"
+    folders = sources.book_folders(data)
+    with workers(args.jobs):
+        loaded = Parallel()(
+            [delayed(_font_source)(data, name) for name in SHARES]
+            + [delayed(sources.book)(folder) for folder in folders]
+        )
+    fonts = list(zip(loaded, SHARES.values(), strict=False))
+    books: dict[str, list[PrintedLine]] = dict(
+        zip((folder.name for folder in folders), loaded[len(fonts) :], strict=True)
+    )
+    languages = {own.glyphset.language: pack_language(own.glyphset, {}) for own, _ in fonts}
+    few = TrainingSet({code: languages[code] for code in ("ara", "fas")}, fonts[:1])
+    first = step("fonts", few, _ALIGNING, args)
+    some = [line for book in books.values() for line in book[:: max(len(book) // _SEED_LINES, 1)]]
+    few = dataclasses.replace(few, lines=some, lines_share=0.3, aligner=first)
+    second = step("aligner", few, _ALIGNING._replace(channels=_DRAWN_CHANNELS), args)
+
+    pool = most_used(second.pool, second.cascades.values(), _KEPT_CHANNELS)
+    start = dataclasses.replace(second, pool=pool, cascades={})
+    early = [line for name, book in books.items() if name not in LATE_BOOKS for line in book]
+    whole = TrainingSet(languages, fonts, early, REAL_SHARE, second, start)
+    trial = step("naskh-trial", whole, _EARLY, args)
+    late = [line for name in LATE_BOOKS for line in books[name]]
+    whole = dataclasses.replace(whole, lines=early + 2 * late, aligner=trial, start=trial)
+    return step("naskh", whole, _LATE, args)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=Path("../shared"), help="the data folder")
     parser.add_argument("--out", type=Path, default=Path("cascades"))
-    parser.add_argument("--fonts-only", action="store_true", help="use no real lines")
-    parser.add_argument("--effort", type=int, choices=PLANS, default=4)
+    parser.add_argument("--work", type=Path, default=Path("build/model"), help="for the steps")
     parser.add_argument("--jobs", type=int)
     args = parser.parse_args()
-    data, began = args.shared / "data", time.monotonic()
-
-    codes = ("ara", "fas", "ckb")
-    folders = [] if args.fonts_only else book_folders(data)
-    with workers(args.jobs):
-        loaded = Parallel()(
-            [delayed(_language)(data, code, bool(folders)) for code in codes]
-            + [delayed(_book)(folder) for folder in folders]
-        )
-    languages = {code: language for code, (language, _) in zip(codes, loaded, strict=False)}
-    fonts = [source for _, sources in loaded[: len(codes)] for source in sources]
-    books = loaded[len(codes) :]
-    training_set = TrainingSet(languages, fonts)
-    steps = args.out / "aligners"
-    if books:
-        arabic = TrainingSet({"ara": languages["ara"]}, fonts[:1])
-        first = _step("an aligner from fonts", arabic, 2, steps / "fonts", args.jobs)
-        some = [line for book in books for line in book[:: max(len(book) // _SEED_LINES, 1)]]
-        arabic = dataclasses.replace(arabic, lines=some, lines_share=0.5, aligner=first)
-        second = _step("an aligner from real lines", arabic, 2, steps / "lines", args.jobs)
-        lines = [line for book in books for line in book]
-        training_set = TrainingSet(languages, fonts, lines, SHARES["real"], second)
-    for name, error in train(training_set, PLANS[args.effort], args.out, jobs=args.jobs).items():
-        print(f"Held out, {name}: {error:.2f}% character error")
-    shutil.rmtree(steps, ignore_errors=True)
+    began = time.monotonic()
+    with one_thread():
+        _naskh(args)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     print(f"{(time.monotonic() - began) / 60:.1f} min; the main process peaked at {peak:.1f} GB")
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(exit_status("build_model", main))
+    sys.exit(exit_status("build", main))

@@ -1,62 +1,127 @@
 """What the shipped model learns from: which fonts, which text and which lines."""
 
 import csv
+import dataclasses
 import re
 from pathlib import Path
 
+import pylopdf_fonts_ar
+
+from detect.errors import InputError
 from detect.files import read_text
-from detect.script.glyphset import GlyphSet
+from detect.script.glyphset import GlyphSet, load_glyphset
+from haartrain.render.fonts import Font, load_fonts
+from haartrain.samples.printed import PrintedLine, Unsaid, printed_line
+from haartrain.truth.lines import load_lines
 from scripts.benchmarks.common import HELD_OUT_EVERY, SYSTEM_FONTS
 
 _EXTRA_FACES = re.compile(
     "Amiri-Slanted|AmiriQuran.ttf|Lateef-(Light|ExtraBold)|DejaVuSansMono.ttf|FreeMono|homa|titr"
     "|FreeFarsi-Italic|Kacst(Qurn|Title.ttf)|NotoKufi|XMTraffic-Regular|XMYermook|XPZiba"
 )
+_DISPLAY_FACES = re.compile(
+    "ae_(AlArabiya|AlHor|Arab|Cortoba|Furat|Hani|Khalid|Mashq-|Ostorah|Salem|Sharjah|Tholoth)"
+    "|Kacst(Farsi|Pen|Poster|Screen)|mry_KacstQurn|PakType (Ajrak|Naqsh|Tehreer)|NafeesWeb"
+    "|AmiriTypewriter|Behdad|Katibeh|Mirza|ReemKufi|XBTitre|XMVahid|XPVosta"
+)
 _NEAR_DUPLICATES = re.compile(
     "UKIJ(TuzG|TuzK|TuzB|_Mac|CJK|Qara|TuT)|Lateef-(Medium|Semi)|SansCondensed"
 )
 _LATIN_FACES = re.compile(
-    r"(LiberationSerif-(Regular|Bold|Italic)|LiberationSans-(Regular|Bold)|DejaVuSans|DejaVuSerif"
-    r"|FreeSerif|FreeSans|NotoSans-(Regular|Bold)|NotoSerif-(Regular|Italic))\.ttf"
+    r"(Liberation(Serif|Sans)-(Regular|Bold|Italic)|Liberation(Mono|SansNarrow)-Regular|DejaVuSans"
+    r"|DejaVuSans-Bold|DejaVuSerif|FreeSerif|FreeSerifBoldItalic|NotoSans-(Regular|Bold|Italic)"
+    r"|NotoSerif-(Regular|Italic|Bold)|Carlito-(Regular|Bold|Italic)|Caladea-(Regular|Italic)"
+    r"|C059-(Roman|Italic)|P052-(Roman|Italic)|URWBookman-Light|URWGothic-Book|NimbusSans-Regular"
+    r"|NimbusMonoPS-Regular|EBGaramond12-(Regular|Italic)|cmun(rm|ti|ss)|Roboto-(Regular|Light)"
+    r"|OpenSans-(Semibold|CondBold))\.[ot]tf"
 )
-# Faces with the stacked ligatures of metal type are few, so they are set more often.
-_LIGATURE_FACES = re.compile("Amiri|PakType|Qurn|KacstNaskh")
+# Faces with the stacked ligatures of metal type and of office fonts are few, so are set more often.
+_LIGATURE_FACES = re.compile("Amiri-|PakType Naskh|Qurn|KacstNaskh|Tholoth")
+NASTALIQ_FACES = re.compile("NotoNastaliqUrdu|Gulzar|hussaini")
+# Left out for the languages that have no test fonts of their own, to measure those on.
+UNSEEN_FACES = re.compile("Harmattan|Estedad")
+_WITH_TEST_FONTS = ("ara", "fas", "ckb")
+_SELDOM_TYPED = "ٱڤۂۃۓۀأإةؤئء"  # a font may lack these and still serve
+
+# These transcribers typed an undotted final yeh as a Persian letter, and ornaments as symbols.
+_UNDOTTED_YEH = re.compile("[\u06cc\u06d2](?![\u064b-\u0652]*[\u0621-\u064a\u06a9\u06cc])")
+_AS_PRINTED = str.maketrans("🟌☸🞾🞽?", "****؟")
+_MISPLACED_HAMZA = re.compile("[ؤئ]")  # in abhath2, where it is often on the neighbouring letter
 
 
-def _font_files(data: Path) -> dict[str, Path]:
-    found = [*SYSTEM_FONTS.rglob("*.ttf"), *(data / "fonts" / "train").glob("*.ttf")]
-    return {path.name: path for path in sorted(found)}
+def font_files(data: Path) -> dict[str, Path]:
+    own = [path for part in ("train", "more") for path in (data / "fonts" / part).glob("*.ttf")]
+    return {path.name: path for path in sorted([*SYSTEM_FONTS.rglob("*.[ot]tf"), *own])}
 
 
-def font_paths(data: Path, language: str) -> list[Path]:
-    """The body-text faces that can set the language, and a few others for variety."""
-    files = _font_files(data)
+def naskh_fonts(data: Path, glyphset: GlyphSet) -> list[Font]:
+    """The body-text faces that can set the language, and some display faces for variety."""
+    files, code = font_files(data), glyphset.language
     with open(data / "fonts" / "coverage.tsv", encoding="utf-8") as table:
         rows = list(csv.DictReader(table, delimiter="\t"))
-    paths = [
-        files[row["file"]]
+    names = [
+        row["file"]
         for row in rows
         if row["file"] in files
-        and row[language] == "yes"
+        and row.get(code, row["ara"]) == "yes"
         and (row["class"] == "body" or _EXTRA_FACES.match(row["file"]))
         and not _NEAR_DUPLICATES.search(row["file"])
+        and (code in _WITH_TEST_FONTS or not UNSEEN_FACES.match(row["file"]))
     ]
-    return paths + 2 * [p for p in paths if language == "ara" and _LIGATURE_FACES.search(p.name)]
+    display = [name for name in files if _DISPLAY_FACES.match(name) and name not in names]
+    fonts = load_fonts([files[name] for name in (*names, *display)])
+    vouched = len(names) if code in _WITH_TEST_FONTS else 0
+    fonts = fonts[:vouched] + [font for font in fonts[vouched:] if sets_alphabet(font, glyphset)]
+    return fonts + 3 * [f for f in fonts if code == "ara" and _LIGATURE_FACES.search(f.name)]
 
 
-def latin_font_paths(data: Path) -> list[Path]:
-    return [path for name, path in _font_files(data).items() if _LATIN_FACES.fullmatch(name)]
+def sets_alphabet(font: Font, glyphset: GlyphSet) -> bool:
+    spared = _SELDOM_TYPED + ("پچژگ" if glyphset.language == "ara" else "")
+    return all(c not in glyphset.letters or c in spared for c in font.lacks(glyphset))
 
 
-def corpus(data: Path, glyphset: GlyphSet, suffix: str = "") -> list[str]:
-    lines = read_text(data / "text" / f"{glyphset.language}{suffix}.txt").split("\n")
+def fonts_named(data: Path, pattern: re.Pattern[str]) -> list[Font]:
+    paths = [path for name, path in font_files(data).items() if pattern.match(name)]
+    if not paths:
+        raise InputError(f"no font is installed that is named {pattern.pattern}; see docs/model.md")
+    return load_fonts(paths)
+
+
+def latin_fonts(data: Path) -> list[Font]:
+    return fonts_named(data, _LATIN_FACES)
+
+
+def spare_fonts(data: Path) -> list[Font]:
+    """Those that have the honorifics and the bullets."""
+    recent = sorted(Path(pylopdf_fonts_ar.__file__).parent.glob("*.ttf"))
+    older = re.compile("Amiri-Regular|XBZar-Regular|Almarai-Regular|DejaVuSans.ttf|FreeSerif.ttf")
+    return load_fonts(recent) + fonts_named(data, older)
+
+
+def corpus(data: Path, name: str, glyphset: GlyphSet) -> list[str]:
+    lines = read_text(data / "text" / f"{name}.txt").split("\n")
     kept = (line for index, line in enumerate(lines) if index % HELD_OUT_EVERY)
     return list(filter(None, map(glyphset.normalise, kept)))
 
 
-def vowelled_corpus(data: Path, glyphset: GlyphSet) -> list[str]:
-    return corpus(data, glyphset, "_vowelled")
-
-
 def book_folders(data: Path) -> list[Path]:
-    return sorted((data / "lines" / "train").iterdir())
+    sets = ("train", "train-unvowelled", "train-fas")
+    return [folder for name in sets for folder in sorted((data / "lines" / name).iterdir())]
+
+
+class _Transcribed(GlyphSet):
+    def normalise(self, text: str) -> str:
+        return super().normalise(_UNDOTTED_YEH.sub("ى", text).translate(_AS_PRINTED))
+
+
+def book(folder: Path) -> list[PrintedLine]:
+    """A tenth of the Persian lines is left out, for the benchmarks."""
+    persian = folder.parent.name == "train-fas"
+    glyphset = load_glyphset("fas" if persian else "ara")
+    lines = list(load_lines([folder], glyphset if persian else _Transcribed(glyphset.table)))
+    if persian:
+        lines = [line for index, line in enumerate(lines) if index % 10]
+    if folder.name == "abhath2":
+        lines = [line for line in lines if not _MISPLACED_HAMZA.search(line.text)]
+    unsaid = Unsaid(folder.parent.name != "train", folder.name == "hayawan", persian)
+    return [dataclasses.replace(printed_line(line, glyphset), unsaid=unsaid) for line in lines]
