@@ -59,9 +59,8 @@ def load_recogniser(
     loaded = load_model(model)
     if scale_factor is not None or min_neighbours is not None:
         raise UsageError("--scale-factor and --min-neighbours need a --model of OpenCV cascades")
-    lang = lang or loaded.default_language
-    right_to_left = loaded.glyphset(lang).right_to_left
-    return Recogniser(LineReader(loaded, lang, vowels), right_to_left, line)
+    reader = LineReader(loaded, lang or loaded.default_language, vowels)
+    return Recogniser(reader, reader.glyphset.right_to_left, line)
 
 
 def _made_up_print(lines: int) -> np.ndarray:

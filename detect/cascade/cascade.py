@@ -15,7 +15,8 @@ REJECTED = -32768
 LATIN_FORMS = ("small-", "capital-")
 HONORIFIC_FORMS = ("honorific-",)
 # A gate finds any form of a large family, and the family's own cascades are run only there.
-GATES = {"gate-latin": LATIN_FORMS, "gate-honorific": HONORIFIC_FORMS}
+LATIN_GATE, HONORIFIC_GATE = "gate-latin", "gate-honorific"
+GATES = {LATIN_GATE: LATIN_FORMS, HONORIFIC_GATE: HONORIFIC_FORMS}
 
 
 def mark_cascade(form: str, mark: str) -> str:

@@ -9,7 +9,9 @@ import json
 import re
 import zipfile
 import zlib
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,9 +25,11 @@ from detect.errors import ModelError, UsageError
 from detect.files import data_folder, write_atomic
 from detect.script.characters import CharacterModel
 from detect.script.glyphset import GlyphSet
+from detect.script.profiles import BUCKETS
+from detect.strips.styles import NASKH, STYLES
 
 FORMAT = "haartrain-model"
-VERSION = 1
+VERSION = 2
 MANIFEST = "model.json"
 GAPS = 64  # distances between neighbours that have a cost of their own
 GAP_STEPS = 8  # gap costs are bytes: this many to one nat
@@ -52,6 +56,11 @@ class Weights(NamedTuple):
     # These take back part of what training's priors hold against rare forms and marks.
     rare_form: float = 0.7
     rare_mark: float = 0.45
+    # Beside `bonus`, by the kind of glyph.
+    sign_bonus: float = 0.0
+    latin_bonus: float = 0.0
+    digit_bonus: float = 0.0
+    latin_no_gap: float = 1.0  # the share of `no_gap` for two letters, which may touch
 
 
 @dataclass(frozen=True)
@@ -83,6 +92,13 @@ class Language:
         """Of fully vowelled text, if training had any."""
         return self._unpack("vowelled")
 
+    @cached_property
+    def profile(self) -> Array | None:
+        """What tells this language from others: see `detect.script.profiles`."""
+        archive = np.load(io.BytesIO(self.archive))
+        profile = archive["profile"] if "profile" in archive else np.zeros(0)
+        return profile if profile.shape == (BUCKETS,) else None
+
     def _unpack(self, name: str) -> CharacterModel | None:
         archive = np.load(io.BytesIO(self.archive))
         if name not in archive:
@@ -95,9 +111,11 @@ class Language:
         return Language, (self.glyphset, self.archive)
 
 
-def pack_language(glyphset: GlyphSet, models: dict[str, CharacterModel]) -> Language:
+def pack_language(
+    glyphset: GlyphSet, models: dict[str, CharacterModel], profile: Array | None = None
+) -> Language:
     """Differences of the sorted n-grams, byte plane by byte plane, deflate to a quarter."""
-    arrays = {}
+    arrays = {} if profile is None else {"profile": profile}
     for name, characters in models.items():
         costs = characters.entries & np.uint64(0xFFFF)
         steps = np.diff(characters.entries - costs, prepend=np.uint64(0)) + costs
@@ -106,14 +124,36 @@ def pack_language(glyphset: GlyphSet, models: dict[str, CharacterModel]) -> Lang
     return Language(glyphset, pack_arrays(arrays))
 
 
+class PackedCascades(NamedTuple):
+    """The cascades for one style of type, as they are stored."""
+
+    entry: dict[str, Any]  # their part of the manifest
+    archive: bytes
+
+
 @dataclass(frozen=True)
 class Model:
+    """The cascades are for one `style` of type. Those for others stay packed until needed."""
+
     pool: Pool
     cascades: dict[str, Cascade]
     spacing: Spacing
     languages: dict[str, Language]
     weights: Weights = Weights()
     calibration: dict[str, list[float]] = field(default_factory=dict)
+    style: str = NASKH
+    other_styles: dict[str, PackedCascades] = field(default_factory=dict)
+
+    def in_style(self, style: str) -> "Model":
+        """The same languages with the cascades of one of `other_styles`, and no further ones."""
+        with _reporting_damage(f"the cascades for {style}"):
+            return _unpack_cascades(self.other_styles[style], self.languages, style)
+
+    def with_cascades_of(self, other: "Model") -> "Model":
+        """With the other's cascades in place of its own for that style."""
+        if other.style == self.style:
+            return replace(other, languages=self.languages, other_styles=self.other_styles)
+        return replace(self, other_styles=self.other_styles | {other.style: _pack_cascades(other)})
 
     @property
     def default_language(self) -> str:
@@ -149,26 +189,14 @@ def save_model(model: Model, folder: Path) -> None:
         write_atomic(folder / name, content)
         return name
 
-    cascades = [Cascade(), *model.cascades.values()]
-    arrays = {
-        "pool": model.pool.table,
-        "features": np.concatenate([cascade.features for cascade in cascades]),
-        "thresholds": np.concatenate([cascade.thresholds for cascade in cascades]),
-        "leaves": np.concatenate([cascade.leaves for cascade in cascades]),
-        "widths": model.spacing.widths,
-        "gap_costs": model.spacing.costs,
-    }
+    styles = {model.style: _pack_cascades(model), **model.other_styles}
+    own, *others = (entry | {"arrays": store("cascades", data)} for entry, data in styles.values())
     manifest: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
-        "arrays": store("cascades", pack_arrays(arrays)),
-        "weights": model.weights._asdict(),
-        "calibration": model.calibration,
-        "spacing": model.spacing.forms,
-        "cascades": {
-            name: {"trees": len(cascade), "bias": cascade.bias, "stages": cascade.stages}
-            for name, cascade in model.cascades.items()
-        },
+        "style": model.style,
+        **own,
+        "other_styles": dict(zip(model.other_styles, others, strict=True)),
         "languages": {
             code: {
                 "characters": store(code, language.archive),
@@ -179,7 +207,7 @@ def save_model(model: Model, folder: Path) -> None:
     }
     write_atomic(folder / MANIFEST, json.dumps(manifest, ensure_ascii=False) + "\n")
     current = {
-        manifest["arrays"],
+        *(entry["arrays"] for entry in (own, *others)),
         *(entry["characters"] for entry in manifest["languages"].values()),
     }
     for path in folder.glob("*.npz"):
@@ -187,11 +215,33 @@ def save_model(model: Model, folder: Path) -> None:
             path.unlink()
 
 
+def _pack_cascades(model: Model) -> PackedCascades:
+    cascades = [Cascade(), *model.cascades.values()]
+    arrays = {
+        "pool": model.pool.table,
+        "features": np.concatenate([cascade.features for cascade in cascades]),
+        "thresholds": np.concatenate([cascade.thresholds for cascade in cascades]),
+        "leaves": np.concatenate([cascade.leaves for cascade in cascades]),
+        "widths": model.spacing.widths,
+        "gap_costs": model.spacing.costs,
+    }
+    entry = {
+        "weights": model.weights._asdict(),
+        "calibration": model.calibration,
+        "spacing": model.spacing.forms,
+        "cascades": {
+            name: {"trees": len(cascade), "bias": cascade.bias, "stages": cascade.stages}
+            for name, cascade in model.cascades.items()
+        },
+    }
+    return PackedCascades(entry, pack_arrays(arrays))
+
+
 def load_model(folder: Path | None = None) -> Model:
     """The model in a folder, or the shipped one."""
     folder = Path(folder or data_folder("cascades"))
     path = folder / MANIFEST
-    try:
+    with _reporting_damage(path):
         manifest = json.loads(path.read_bytes())
         if manifest["format"] != FORMAT:
             raise ValueError(f"its format is {manifest['format']!r}")
@@ -201,6 +251,12 @@ def load_model(folder: Path | None = None) -> Model:
                 f" reads up to {VERSION}; upgrade haartrain"
             )
         return _unpack(manifest, folder)
+
+
+@contextmanager
+def _reporting_damage(path: Path | str) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise ModelError(f"{error.filename}: cannot read the model: {error.strerror}") from None
     except (*_DAMAGE, OverflowError, zipfile.BadZipFile, zlib.error) as error:
@@ -222,8 +278,24 @@ def _read_archive(folder: Path, name: str) -> bytes:
 
 
 def _unpack(manifest: dict[str, Any], folder: Path) -> Model:
+    """A manifest of version 1 names no style, and has no others."""
+    languages = {
+        code: Language(GlyphSet(entry["glyphset"]), _read_archive(folder, entry["characters"]))
+        for code, entry in manifest["languages"].items()
+    }
+    style = manifest.get("style", NASKH)
+    styles = {
+        name: PackedCascades(entry, _read_archive(folder, entry["arrays"]))
+        for name, entry in {**manifest.get("other_styles", {}), style: manifest}.items()
+    }
+    if unknown := set(styles) - set(STYLES):
+        raise ValueError(f"the style {min(unknown)!r} is unknown")
+    return replace(_unpack_cascades(styles.pop(style), languages, style), other_styles=styles)
+
+
+def _unpack_cascades(packed: PackedCascades, languages: dict[str, Language], style: str) -> Model:
     """The kernels check no bounds, so everything that they index by is checked here."""
-    archive = np.load(io.BytesIO(_read_archive(folder, manifest["arrays"])))
+    manifest, archive = packed.entry, np.load(io.BytesIO(packed.archive))
     total = sum(entry["trees"] for entry in manifest["cascades"].values())
     forms = len(manifest["spacing"]) + 1
 
@@ -254,13 +326,6 @@ def _unpack(manifest: dict[str, Any], folder: Path) -> Model:
         array("widths", np.float32, forms),
         array("gap_costs", np.uint8, forms, forms, GAPS),
     )
-    languages = {
-        code: Language(
-            GlyphSet(entry["glyphset"]),
-            _read_archive(folder, entry["characters"]),
-        )
-        for code, entry in manifest["languages"].items()
-    }
     weights = Weights(**{name: float(value) for name, value in manifest["weights"].items()})
     calibration = {name: list(map(float, row)) for name, row in manifest["calibration"].items()}
-    return Model(pool, cascades, spacing, languages, weights, calibration)
+    return Model(pool, cascades, spacing, languages, weights, calibration, style)

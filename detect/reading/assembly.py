@@ -1,7 +1,6 @@
 """From the merge's path, in scan order, to a line of words in logical order."""
 
 import itertools
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -12,15 +11,11 @@ import numpy as np
 from detect.arrays import Array
 from detect.reading import merge
 from detect.reading.confidence import confidence, word_cues
+from detect.reading.numbers import settle_numbers, with_groups_in_order
 from detect.result import Box, Glyph, Line, Word, enclosing
 from detect.script.bidi import logical_order
-from detect.script.characters import EASTERN_DIGITS
 from detect.script.glyphset import HALF_SPACE, GlyphSet, Reading, split_form
 from detect.script.joining import position_of
-
-_ANY_EASTERN = frozenset("".join(EASTERN_DIGITS))
-# In scan order, so the fraction comes first. Only a group of three digits can be of thousands.
-_DECIMAL_COMMA = re.compile("(?<![0,])(?!000,)0+,(?=0+(?![0,]))")
 
 
 class Draft(NamedTuple):
@@ -54,15 +49,18 @@ def assemble(
     calibration: dict[str, list[float]],
     right_to_left: bool | None = None,
 ) -> Line:
-    """Without `right_to_left`, the line's letters give its direction, or else the language does."""
+    """From glyphs as they stand on the page to words as they are typed.
+
+    The two orders differ wherever numbers or Latin words stand amid Arabic. Without
+    `right_to_left`, the line's letters give its direction, or else the language does.
+    """
     if right_to_left is None:
         right_to_left = draft.right_to_left
     if right_to_left is None:
         right_to_left = glyphset.right_to_left
     readings, separators, _, confidences, _, vowels = draft
     boxes = list(map(Box._make, draft.boxes.tolist()))
-    texts = _settle_digits(draft.texts, separators, glyphset)
-    texts = _settle_commas(texts, separators, glyphset)
+    texts = settle_numbers(draft.texts, separators, glyphset)
     scanned, owners = [], []
     for index, text in enumerate(texts):
         if separators[index] == merge.WORD_SPACE:
@@ -71,6 +69,7 @@ def assemble(
         scanned.append(text[0])
         owners.append(index)
     forms = _forms_as_spelled(readings, separators, glyphset)
+    forms = [glyphset.symbols.get(text, form) for text, form in zip(texts, forms, strict=True)]
     glyphs: list[Glyph] = []
     starts = [0]
     chances = confidences.tolist()
@@ -95,6 +94,8 @@ def assemble(
             strict=True,
         )
     )
+    if right_to_left and any(map(str.isdecimal, texts)):
+        words = with_groups_in_order(words)
     baseline = tuple((x, y) for x, y in draft.baseline.tolist())
     box, direction = enclosing(word.box for word in words), "rtl" if right_to_left else "ltr"
     return Line(words, box, baseline, float(confidences.mean()), direction)
@@ -117,38 +118,3 @@ def _forms_as_spelled(
         agrees = reading.form.endswith(position)
         forms.append(reading.form if agrees or not letter else letter.look(position)[0])
     return forms
-
-
-def _settle_digits(texts: list[str], separators: Sequence[int], glyphset: GlyphSet) -> list[str]:
-    """Arabic-Indic and Persian digits differ in print only in 4, 5 and 6.
-
-    Those decide for their number, else for the line; without any, the language does.
-    """
-    if _ANY_EASTERN.isdisjoint(texts) or not _ANY_EASTERN.issubset(glyphset.symbols):
-        return texts
-
-    def family(digits: list[str], otherwise: str) -> str:
-        arabic, persian = (sum(d in family[4:7] for d in digits) for family in EASTERN_DIGITS)
-        return otherwise if arabic == persian else EASTERN_DIGITS[persian > arabic]
-
-    of_line = family(texts, glyphset.digits or EASTERN_DIGITS[0])
-    starts = [i for i, separator in enumerate(separators) if separator or not i]
-    settled = []
-    for start, end in itertools.pairwise([*starts, len(texts)]):
-        own = family(texts[start:end], of_line)
-        settled += [own[int(text)] if text in _ANY_EASTERN else text for text in texts[start:end]]
-    return settled
-
-
-def _settle_commas(texts: list[str], separators: Sequence[int], glyphset: GlyphSet) -> list[str]:
-    """Many fonts draw the decimal sign of Arabic-Indic numbers just like a Latin comma."""
-    if "٫" not in glyphset.symbols or {",", "٬"}.isdisjoint(texts):
-        return texts
-    kinds = "".join(
-        (" " if separator else "") + ("0" if text in _ANY_EASTERN else "," if text in ",٬" else "x")
-        for text, separator in zip(texts, separators, strict=True)
-    )
-    settled = list(texts)
-    for found in _DECIMAL_COMMA.finditer(kinds):
-        settled[found.end() - 1 - kinds.count(" ", 0, found.end())] = "٫"
-    return settled

@@ -5,6 +5,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.kernels import kernel
 from detect.strips.strip import BASELINE, HEIGHT, Strip
+from detect.strips.styles import FEET
 
 _INK = 150
 _GROWTH = 6
@@ -27,7 +28,8 @@ def baseline_points(strip: Strip, xs: Array, size: tuple[int, ...]) -> Array:
     left, right = int(xs[-1]) - 4, int(xs[0]) + 4
     steps = 1 + (right - left - 8) // 200
     along = left + (right - left) / steps * np.arange(steps + 1)
-    points = np.array(strip.to_image(along, np.full(steps + 1, BASELINE + 1.0))).T
+    below = FEET if strip.line.sloping else 1.0
+    points = np.array(strip.to_image(along, np.full(steps + 1, BASELINE + below))).T
     return np.minimum(np.maximum(np.rint(points), 0), (size[1] - 1, size[0] - 1)).astype(int)
 
 

@@ -1,10 +1,12 @@
 """A language's readings as arrays: what each form can be, with which mark, and how it joins."""
 
+import unicodedata
+
 import numpy as np
 
 from detect.arrays import Array
-from detect.cascade.cascade import UNIT, Cascade, mark_cascade
-from detect.cascade.model import Model
+from detect.cascade.cascade import GATES, UNIT, Cascade, mark_cascade
+from detect.cascade.model import Model, Weights
 from detect.script.characters import simplify
 from detect.script.glyphset import HALF_SPACE, NO_MARK, SPACE, Reading, split_form
 
@@ -27,7 +29,7 @@ def _rarity(model: Model, reading: Reading) -> tuple[float, float]:
 def _kind_of_symbol(text: str) -> int:
     if text.isdecimal():
         return WESTERN_DIGIT if text.isascii() else EASTERN_DIGIT
-    return LATIN if text.isascii() and text.isalpha() else SIGN
+    return LATIN if unicodedata.name(text, "").startswith(("LATIN", "MODIFIER LETTER")) else SIGN
 
 
 class Inventory:
@@ -37,10 +39,21 @@ class Inventory:
         self.glyphset = glyphset = model.glyphset(language)
         self.characters = model.languages[language].characters
         self.spacing = model.spacing
-        self.weights = model.weights
         known = model.cascades if forms is None else forms
-        self.forms = [form for form in glyphset.forms if form in known and form != SPACE]
-        self.letter_forms = sum("." in form for form in self.forms)  # they come first
+        forms = [form for form in glyphset.forms if form in known and form != SPACE]
+        # Letters come first, then the symbols that are sought everywhere, then each gate's family.
+        self.letter_forms = sum("." in form for form in forms)
+        gated = {
+            gate: [form for form in forms[self.letter_forms :] if form.startswith(family)]
+            for gate, family in GATES.items()
+            if gate in model.cascades
+        }
+        self.forms = [form for form in forms if not any(form in own for own in gated.values())]
+        self.families: dict[str, slice] = {}
+        for gate, family in gated.items():
+            if family:
+                self.families[gate] = slice(len(self.forms), len(self.forms) + len(family))
+                self.forms += family
         marks = dict.fromkeys(mark_cascade(form, mark) for form, mark, _ in glyphset.readings)
         self.marks = [name for name in marks if name in model.cascades]
         place = {form: index for index, form in enumerate(self.forms)}
@@ -53,8 +66,16 @@ class Inventory:
         self.most_readings = int(np.diff(self.first_readings).max(initial=0))  # of one form
         self.widths = model.spacing.widths[self.table[:, SPACING]]
         self.rarity = np.array([_rarity(model, r) for r in self.readings]).reshape(-1, 2)
+        self.weigh(model.weights)
         space, half_space = self.characters.symbols(" " + HALF_SPACE)
         self.separators = np.array([0, space, half_space * glyphset.half_space])
+
+    def weigh(self, weights: Weights) -> None:
+        """`bonuses` is what each reading scores in the merge, whatever its hit and neighbours."""
+        self.weights = weights
+        by_kind = [weights.sign_bonus, 0.0, weights.latin_bonus, *[weights.digit_bonus] * 2]
+        self.bonuses = weights.bonus + np.array(by_kind)[self.table[:, KIND]]
+        self.bonuses += self.rarity @ (weights.rare_form, weights.rare_mark)
 
     def _tabulate(self, place: dict[str, int]) -> Array:
         simpler = simplify(self.glyphset)

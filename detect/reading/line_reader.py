@@ -1,116 +1,144 @@
-"""Read the images of text lines: cut a strip, scan it, count the dots and merge."""
+"""Read the images of text lines, with the cascades and the language that suit them."""
 
-import math
-import statistics
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
-import numpy as np
-
-from detect.arrays import Array, Grey
-from detect.cascade.cascade import UNIT, Cascade
+from detect.arrays import Grey
 from detect.cascade.model import Model
-from detect.cascade.pool import Channels
-from detect.cascade.scanner import Scanner
 from detect.reading.assembly import Draft, assemble
+from detect.reading.attempts import LOST, Attempt, Attempts
 from detect.reading.boxes import baseline_points, glyph_boxes
-from detect.reading.confidence import confidence, glyph_cues
-from detect.reading.hits import (
-    Candidates,
-    count_dots,
-    find_hits,
-    marks_wanted,
-    together,
-    unclaimed,
-)
-from detect.reading.ink_profile import weigh_ink
-from detect.reading.inventory import JOINS_AFTER, SPACING, Inventory
-from detect.reading.merge import WORD_SPACE, BestPath, merge
+from detect.reading.inventory import Inventory
+from detect.reading.languages import AUTO, LanguageEvidence
+from detect.reading.merge import WORD_SPACE
+from detect.reading.strip_scanner import Scan
 from detect.reading.vowels import VowelReader
 from detect.result import Line
-from detect.script.glyphset import SPACE
-from detect.strips.geometry import LineInk, measure_line
-from detect.strips.guesses import alike, first_guess, is_short, other_guesses, page_unit
-from detect.strips.strip import STRETCHES, Strip, cut_strip
+from detect.strips.geometry import LineInk
+from detect.strips.guesses import first_guess, page_unit
+from detect.strips.styles import NASKH, NASTALIQ, may_be_nastaliq, measure_in_style
 
-# Mean confidences. Short lines are cheap to try again; on a page, the scale is seldom at fault.
-_SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, _LOST = 0.93, 0.975, 0.8, 0.6
-_CERTAIN = 0.98
-_WORTH_READING = 0.7
-_STRETCH_TOLERANCE = 0.08
-_FEWEST_JOINS = 8
-
-
-class Scan(NamedTuple):
-    """What the cascades found in a strip, before the merge."""
-
-    channels: Channels
-    candidates: Candidates
-    spaces: Array
-    ink: Array
-
-
-class Attempt(NamedTuple):
-    """One reading of a line, at one guess of its size and baseline."""
-
-    strip: Strip
-    scan: Scan
-    path: BestPath
-    confidences: Array
-    fitting_stretch: float | None  # None if too few letters join to tell
-
-    @property
-    def sureness(self) -> float:
-        """The mean confidence, in which ink that was passed over counts as wrong."""
-        return float(self.confidences.sum() / (len(self.confidences) + self.path.skipped + 0.05))
-
-    @property
-    def merit(self) -> float:
-        return float((self.confidences - _WORTH_READING).sum() - _WORTH_READING * self.path.skipped)
-
-
-def _better(one: Attempt, other: Attempt) -> Attempt:
-    return other if other.merit > one.merit else one
+_STYLE_PROBES, _LANGUAGE_PROBES = 3, 12  # lines, at most
+_PLAINLY_NASKH = 0.9  # a line's sureness
+_MAY_BE_NASKH = 0.75  # on a page of Nastaliq
 
 
 class LineReader:
+    """Reads in one language and one style of type. `for_page` gives its kin for the others."""
+
     def __init__(self, model: Model, lang: str = "ara", vowels: bool = False) -> None:
         self.model = model
-        self.lang = lang
+        self.finds_language = lang == AUTO
+        self.lang = _first_language(model) if self.finds_language else lang
         self.vowels = vowels
-        self.inventory = inventory = Inventory(model, lang)
-        self.glyphset = inventory.glyphset
-        letters = [model.cascades[form] for form in inventory.forms[: inventory.letter_forms]]
-        symbols = [model.cascades[form] for form in inventory.forms[len(letters) :]]
-        space = model.cascades.get(SPACE, Cascade(bias=-8 * UNIT))
-        self.letter_scanner = Scanner([*letters, space])
-        self.symbol_scanner = Scanner(symbols)
-        self.mark_scanner = Scanner([model.cascades[m] for m in inventory.marks])
-        self._vowel_reader = VowelReader(model, lang) if vowels else None
+        self.glyphset = model.glyphset(self.lang)
+        self._kin = {(model.style, lang): self}  # by style and language, shared among them
+        self._models = {model.style: model}
 
     def __reduce__(self) -> tuple:
-        return LineReader, (self.model, self.lang, self.vowels)
+        return LineReader, (self.model, AUTO if self.finds_language else self.lang, self.vowels)
+
+    @cached_property
+    def attempts(self) -> Attempts:
+        return Attempts(self.model, self.lang)
+
+    @cached_property
+    def _vowel_reader(self) -> VowelReader:
+        return VowelReader(self.model, self.lang)
+
+    @property
+    def inventory(self) -> Inventory:
+        return self.attempts.inventory
 
     def read(self, images: Sequence[Grey], one_page: bool = False) -> list[Line | None]:
-        """Boxes are in each image's pixels. `one_page` lets the lines share their scale."""
-        return [draft and self.write(draft) for draft in self.draft(images, one_page)]
+        """From images of lines, dark on light, to their words. None for a line without text.
+
+        Each line is cut into a strip of fixed height, the cascades scan the strip, and the merge
+        chooses among their hits. Boxes are in each image's pixels. `one_page` lets the lines
+        share their scale, style and language.
+        """
+        lines = []
+        for page in [images] if one_page else [[image] for image in images]:
+            reader = self.for_page(page)
+            lines += [draft and reader.write(draft) for draft in reader.draft(page, one_page)]
+        return lines
 
     def write(self, draft: Draft, right_to_left: bool | None = None) -> Line:
         return assemble(draft, self.glyphset, self.model.calibration, right_to_left)
 
+    def for_page(self, images: Sequence[Grey]) -> "LineReader":
+        """The reader for a page of these lines: for its style, and its language if that is open."""
+        longest = sorted(images, key=lambda image: -image.shape[1])
+        reader = self._for_style(longest[:_STYLE_PROBES])
+        return reader._for_language(longest[:_LANGUAGE_PROBES]) if self.finds_language else reader
+
     def suited_to(self, images: Sequence[Grey]) -> "tuple[LineReader, str | None]":
-        """The reader for a page of these lines, and a language that would suit it far better."""
-        return self, None
+        return self.for_page(images), None
+
+    def likelier_language(self, drafts: Iterable[Draft | None]) -> str | None:
+        """Another of the model's languages, if the lines that were read are plainly in that."""
+        if len(self.model.languages) == 1:
+            return None
+        return LanguageEvidence(self.model, drafts).plainly_other_than(self.lang)
+
+    def _relative(self, style: str, lang: str) -> "LineReader":
+        if style not in self._models:
+            self._models[style] = next(iter(self._models.values())).in_style(style)
+        if (style, lang) not in self._kin:
+            reader = self._kin[style, lang] = LineReader(self._models[style], lang, self.vowels)
+            reader._kin, reader._models = self._kin, self._models
+            if self.finds_language and (style, lang) == (self.model.style, self.lang):
+                reader.attempts = self.attempts
+        return self._kin[style, lang]
+
+    def _for_style(self, images: Sequence[Grey]) -> "LineReader":
+        """The strokes' slant raises the question, and reading in both styles settles it."""
+        if NASTALIQ not in self.model.other_styles:
+            return self
+        leaning = list(filter(may_be_nastaliq, images))
+        if 2 * len(leaning) <= len(images):
+            return self
+        own = list(filter(None, map(self._first_attempt, leaning)))
+        if all(attempt.sureness > _PLAINLY_NASKH for attempt in own):
+            return self
+        other = self._relative(NASTALIQ, self.lang)
+        others = filter(None, map(other._first_attempt, leaning))
+        return other if sum(a.merit for a in others) > sum(a.merit for a in own) + 1 else self
+
+    def _for_language(self, images: Sequence[Grey]) -> "LineReader":
+        """Lines are read until their skeleton decides, which the first usually does."""
+        style, evidence = self.model.style, LanguageEvidence(self.model)
+        for image in images:
+            if attempt := self._first_attempt(image):
+                evidence.add([self._to_draft(attempt, image.shape)])
+            if evidence.decisive:
+                break
+        if all(language.profile is not None for language in self.model.languages.values()):
+            return self._relative(style, evidence.likeliest or self.lang)
+        readers = [self._relative(style, lang) for lang in self.model.languages]
+        return max(
+            readers, key=lambda r: sum(a.merit for a in filter(None, map(r._first_attempt, images)))
+        )
+
+    def measure(self, image: Grey) -> LineInk | None:
+        return measure_in_style(image, self.model.style)
+
+    def _first_attempt(self, image: Grey) -> Attempt | None:
+        ink = self.measure(image)
+        return ink and self.attempts.at(first_guess(ink, None))
 
     def unit_of(self, images: Sequence[Grey]) -> float | None:
         """The size of these lines' type, for `draft`. None if they are too few or short to tell."""
-        return page_unit([ink for ink in map(measure_line, images) if ink])
+        return page_unit(list(filter(None, map(self.measure, images))))
 
     def draft(
         self, images: Sequence[Grey], one_page: bool = False, unit: float | None = None
     ) -> list[Draft | None]:
-        """`unit` is the likely size of the type, for lines too short to show their own."""
-        inks = [measure_line(image) for image in images]
+        """Each line's glyphs from right to left, for `write` once its direction is known.
+
+        `unit` is the likely size of the type, for lines too short to show their own.
+        """
+        inks = [self.measure(image) for image in images]
         usual = unit or (page_unit([ink for ink in inks if ink]) if one_page else None)
         lines: list[Draft | None] = []
         stretches: list[float] = []
@@ -118,79 +146,35 @@ class LineReader:
             if ink is None:
                 lines.append(None)
                 continue
-            best = self.best_attempt(ink, usual, stretches[-7:])
-            if one_page and best.fitting_stretch and best.sureness > _LOST:
+            reader, best = self, self.attempts.best(ink, usual, stretches[-7:])
+            if one_page and best.fitting_stretch and best.sureness > LOST:
                 stretches.append(best.fitting_stretch)
-            lines.append(self.to_draft(best, image.shape))
+            # Books in Nastaliq quote Arabic in Naskh, whose cascades also know Latin type better.
+            if (
+                self.model.style == NASTALIQ
+                and NASKH in self._models
+                and best.sureness < _MAY_BE_NASKH
+            ):
+                naskh = self._relative(NASKH, self.lang)
+                other = naskh.best_attempt(naskh.measure(image) or ink)
+                reader, best = (naskh, other) if other.merit > best.merit else (reader, best)
+            lines.append(reader._to_draft(best, image.shape))
         return lines
 
-    def best_attempt(
-        self, ink: LineInk, usual: float | None = None, stretches: Sequence[float] = ()
-    ) -> Attempt:
-        """A doubtful line is tried at other widths, sizes and baselines.
-
-        `usual` is its page's unit, and `stretches` are what fitted the lines before it.
-        """
-        tried, stretch = [first_guess(ink, usual)], statistics.median(stretches or [1.0])
-        best = self.attempt(tried[0], stretch)
-        fitting = best.fitting_stretch or stretch
-        tolerance = _STRETCH_TOLERANCE * min(1 + len(stretches), 3)
-        if abs(math.log(fitting / stretch)) > tolerance and best.sureness < _CERTAIN:
-            best, stretch = _better(best, self.attempt(tried[0], fitting)), fitting
-        sure = (_SURE_WHEN_SHORT if is_short(ink) else _SURE_ON_A_PAGE) if usual else _SURE
-        for guess in other_guesses(ink, usual, best.sureness < _LOST):
-            if best.sureness >= sure:
-                break
-            if not any(alike(guess, other) for other in tried):
-                tried.append(guess)
-                best = _better(best, self.attempt(guess, stretch))
-        return best
+    def best_attempt(self, ink: LineInk) -> Attempt:
+        return self.attempts.best(ink)
 
     def scan(self, pixels: Grey) -> Scan:
-        channels = self.model.pool.compute(pixels)
-        scores = self.letter_scanner.scan(channels)
-        hits = find_hits(scores[:-1])
-        symbols = self.symbol_scanner.scan(
-            channels, unclaimed(hits, self.inventory, scores.shape[1])
-        )
-        hits = together(hits, find_hits(symbols), self.inventory.letter_forms)
-        marks = self.mark_scanner.scan(
-            channels, marks_wanted(hits, self.inventory, scores.shape[1])
-        )
-        candidates = count_dots(hits, marks, self.inventory)
-        return Scan(channels, candidates, *weigh_ink(scores[-1], pixels))
+        return self.attempts.scanner.scan(pixels)
 
-    def attempt(self, ink: LineInk, stretch: float = 1.0) -> Attempt:
-        strip = cut_strip(ink, stretch)
-        scan = self.scan(strip.pixels)
-        path = merge(scan.candidates, scan.spaces, self.inventory, scan.ink)
-        if not len(path.candidate):
-            return Attempt(strip, scan, path, np.zeros(0), None)
-        cues = glyph_cues(scan.candidates, path)
-        chances = confidence(cues, self.model.calibration, "glyph")
-        return Attempt(strip, scan, path, chances, self._fitting_stretch(scan, path, stretch))
-
-    def _fitting_stretch(self, scan: Scan, path: BestPath, stretch: float) -> float | None:
-        """What would set the joined letters as far apart as the model is used to."""
-        rows = self.inventory.table[scan.candidates.reading[path.candidate]]
-        joins = np.flatnonzero(rows[:-1, JOINS_AFTER])
-        if len(joins) < _FEWEST_JOINS:
-            return None
-        xs = scan.candidates.x[path.candidate]
-        usual = self.model.spacing.costs[rows[joins, SPACING], rows[joins + 1, SPACING]].argmin(1)
-        ratios = np.sort(np.log((usual + 1) / (xs[joins] - xs[joins + 1] + 1)))
-        # Kashidas only ever widen, so more of the wide gaps are left out.
-        ratio = math.exp(ratios[len(ratios) * 3 // 10 : len(ratios) * 17 // 20].mean())
-        return min(max(stretch * ratio, STRETCHES[0]), STRETCHES[1])
-
-    def to_draft(self, attempt: Attempt, size: tuple[int, ...]) -> Draft | None:
+    def _to_draft(self, attempt: Attempt, size: tuple[int, ...]) -> Draft | None:
         strip, scan, path, confidences, _ = attempt
         if not len(path.candidate):
             return None
         xs, numbers = scan.candidates.x[path.candidate], scan.candidates.reading[path.candidate]
         readings = [self.inventory.readings[number] for number in numbers.tolist()]
         vowels = []
-        if self._vowel_reader:
+        if self.vowels:
             texts, spaced = [r.text for r in readings], (path.separator == WORD_SPACE).tolist()
             vowels = self._vowel_reader.read(scan.channels, xs, texts, spaced)
         return Draft(
@@ -201,3 +185,9 @@ class LineReader:
             baseline_points(strip, xs, size),
             vowels,
         )
+
+
+def _first_language(model: Model) -> str:
+    """To read in until a page's own is known."""
+    code = model.default_language
+    return code if code in model.languages else next(iter(model.languages))

@@ -20,7 +20,7 @@ HALF_SPACE = "\u200c"
 KASHIDA = "\u0640"
 
 _TABLES = ("shapes", "letters", "symbols", "accented", "spelled", "vowels")
-_LISTS = ("marks", "replace")
+_LISTS = ("marks", "replace", "print_only")
 _SETTINGS = ("version", "language", "name", "direction", "digits", "half_space", "include")
 _NAME = re.compile("[a-z0-9][a-z0-9_-]*")
 # All but the honorifics, which are signs of their own.
@@ -79,13 +79,17 @@ class GlyphSet:
         self.right_to_left: bool = table.get("direction", "rtl") == "rtl"
         self.half_space: bool = table.get("half_space", False)
         self.digits: str = table.get("digits", "")
-        accented = table.get("accented", {})
+        accented = {t: v for t, v in table.get("accented", {}).items() if t not in table["symbols"]}
         self.symbols: dict[str, str] = table["symbols"] | {
             text: table["symbols"][base] for text, (base, _) in accented.items()
         }
         self.accents: dict[str, str] = {text: mark for text, (_, mark) in accented.items()}
         # For each sign that stands for a phrase, the ways in which transcribers spell it out.
         self.spelled: dict[str, list[str]] = table.get("spelled", {})
+        # Symbols that a sample form does not ask a writer for.
+        self.print_only = frozenset(
+            "".join([*table.get("print_only", ()), *self.accents, *self.spelled])
+        )
         self.vowels: dict[str, str] = table["vowels"]
         self.marks: tuple[str, ...] = tuple(dict.fromkeys([NO_MARK, *table["marks"]]))
         for name in (*self.symbols.values(), *self.vowels.values(), *self.marks, *table["shapes"]):
@@ -244,7 +248,10 @@ def _read_table(path: Path, including: tuple[Path, ...]) -> dict[str, Any]:
         merged[key] = {k: v for part in (*parts, own) for k, v in part.get(key, {}).items()}
     for key in _LISTS:
         merged[key] = [item for part in (*parts, own) for item in part.get(key, ())]
-    return merged
+    # A symbol that a glyph set names itself is asked for, whatever its parts say.
+    named = dict.fromkeys(map(ord, own.get("symbols", ())))
+    inherited = [text.translate(named) for part in parts for text in part["print_only"]]
+    return merged | {"print_only": [*inherited, *own.get("print_only", ())]}
 
 
 def _find_part(name: str, includer: Path) -> Path:

@@ -18,6 +18,7 @@ _LEVELS = np.arange(256.0)
 # average. Each measure errs with the face and the words, so the scale comes from both.
 _RISE = 18.0
 _SPREAD = 6.6
+_SLOPING_ASPECT, _SQUEEZE, _UNSQUEEZED = 1.35, 0.6, 8
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,16 @@ class LineInk:
     origin: tuple[int, int] = (0, 0)  # where `ink` begins in the line's image
     shrink: tuple[float, float] = (1.0, 1.0)  # pixels of the image to one of `ink`, in x and y
     stands: bool = False  # its glyphs stand apart on one row, as digits and Latin letters do
+    sloping: bool = False  # its words slope down to the baseline, as in Nastaliq
+
+    @property
+    def aspect(self) -> float:
+        """How much it is widened in a strip."""
+        return _SLOPING_ASPECT if self.sloping else 1.0
+
+    def below_baseline(self, rows: Array) -> Array:
+        """From a strip's rows below the baseline to units. Sloping words have squeezed tops."""
+        return rows + _SQUEEZE * np.minimum(rows + _UNSQUEEZED, 0) if self.sloping else rows
 
     def baseline_at(self, x: Array) -> Array:
         return np.interp(x, self.knots, self.baseline)

@@ -42,7 +42,14 @@ def first_guess(line: LineInk, usual: float | None) -> LineInk:
 
 def other_guesses(line: LineInk, usual: float | None, lost: bool) -> Iterator[LineInk]:
     """The likeliest first. `lost` says that the first guess read next to nothing."""
-    if lost or is_short(line) or line.stands:
+    if line.sloping:  # its measures scatter more
+        if usual:
+            yield replace(line, unit=usual / line.shrink[1])
+        unit = usual / line.shrink[1] if usual and is_short(line) else line.unit
+        ways = (2, -2, 4.5, -4.5) if lost or is_short(line) else (1.5, -1.5)
+        yield from (replace(line, unit=unit, baseline=line.baseline + w * unit) for w in ways)
+        yield from (replace(line, unit=line.unit * ratio) for ratio in (0.86, 1.16))
+    elif lost or is_short(line) or line.stands:
         standing = _standing(line)
         yield standing
         if usual:

@@ -30,7 +30,7 @@ class Strip:
         """Points of the strip, in the image of the line."""
         line = self.line
         across = (x - MARGIN) * self.x_unit
-        down = line.baseline_at(across) + (y - BASELINE) * line.unit
+        down = line.baseline_at(across) + line.below_baseline(y - BASELINE) * line.unit
         return across * line.shrink[0] + line.origin[0], down * line.shrink[1] + line.origin[1]
 
     def from_image(self, x: Array) -> Array:
@@ -41,14 +41,14 @@ def cut_strip(line: LineInk, stretch: float = 1.0, slant: float = 0.0) -> Strip:
     """`stretch` widens the text, and `slant` leans it about the baseline."""
     height, width = line.ink.shape
     size = (
-        int(np.clip(round(width * stretch / line.unit), 1, _LONGEST)),
+        int(np.clip(round(width * stretch * line.aspect / line.unit), 1, _LONGEST)),
         int(np.clip(round(height / line.unit), 1, _LONGEST)),
     )
     method = cv2.INTER_AREA if line.unit > 1 else cv2.INTER_CUBIC
     small = cv2.resize(line.ink, size, interpolation=method)
     x_unit, y_unit = width / size[0], height / size[1]
     across = np.arange(-MARGIN, size[0] + MARGIN, dtype=np.float32)
-    down = np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - BASELINE
+    down = line.below_baseline(np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - BASELINE)
     baseline = (line.baseline_at((across + 0.5) * x_unit) / y_unit - 0.5).astype(np.float32)
     ink = cv2.remap(
         small,

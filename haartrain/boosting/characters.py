@@ -12,10 +12,13 @@ from detect.cascade.model import Language, pack_language
 from detect.script.bidi import as_scanned, mirror
 from detect.script.characters import ORDER, STEPS, CharacterModel, alphabet_of, simplify
 from detect.script.glyphset import GlyphSet
+from detect.script.joining import spell
+from detect.script.profiles import BREAK, count_profile, skeleton_code
 from haartrain.samples.compose import Composer
 
 _DISCOUNT = 0.9
 _MOST_ENTRIES = 600_000
+_PROFILE_LINES = 12_000
 _TOKEN_EVERY = 3  # lines
 _FEWEST_VOWELLED = 300  # lines
 _DIGITS = re.compile(r"\d+")
@@ -23,8 +26,11 @@ _LENGTHS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 4, 4, 5, 6, 7, 9)
 _RUNS_LEFT_TO_RIGHT = re.compile(r"[A-Za-z\d]")
 
 
-def count_language(glyphset: GlyphSet, lines: Sequence[str]) -> Language:
-    """From normalised lines. Those that are fully vowelled also give a model of vowels."""
+def count_language(glyphset: GlyphSet, lines: Sequence[str], latin: Sequence[str] = ()) -> Language:
+    """From normalised lines. Those that are fully vowelled also give a model of vowels.
+
+    `latin` is prose in that script. It shares no context with the rest, so one model holds both.
+    """
     alphabet, simpler = alphabet_of(glyphset), simplify(glyphset)
     # Corpora are typed with Western digits far more often than books are printed with them.
     tables = [simpler]
@@ -39,12 +45,24 @@ def count_language(glyphset: GlyphSet, lines: Sequence[str]) -> Language:
     # It must not know how long a number is, or it would invent a digit to complete 1,23.
     varied = (_DIGITS.sub(lambda run: run[0][0] * pick.choice(_LENGTHS), n) for n in enriched)
     plain = (line.translate(table) for line, table in zip(varied, itertools.cycle(tables)))
-    models = {"plain": _count(" ".join(_scanned(line, glyphset) for line in plain), alphabet)}
+    scanned = [_scanned(line, glyphset) for line in plain]
+    scanned += [line.translate(simpler)[::-1] for line in latin]
+    models = {"plain": _count(" ".join(scanned), alphabet)}
     vowelled = [line for line in lines if len(glyphset.without_vowels(line)) < 0.7 * len(line)]
     if len(vowelled) >= _FEWEST_VOWELLED:
         alphabet = "".join(dict.fromkeys(" " + "".join([*glyphset.letters, *glyphset.vowels])))
         models["vowelled"] = _count(" ".join(vowelled), alphabet[:254], _MOST_ENTRIES // 3)
-    return pack_language(glyphset, models)
+    return pack_language(glyphset, models, _profile(glyphset, lines))
+
+
+def _profile(glyphset: GlyphSet, lines: Sequence[str]) -> Array:
+    some = lines[:: len(lines) // _PROFILE_LINES + 1]
+    words = glyphset.without_vowels(" ".join(some)).split()
+    codes = {
+        word: [*(skeleton_code(sign.form, sign.mark) for sign in spell(word, glyphset)), BREAK]
+        for word in set(words)
+    }
+    return count_profile(code for word in words for code in codes[word])
 
 
 def _count(text: str, alphabet: str, most: int = _MOST_ENTRIES) -> CharacterModel:

@@ -41,7 +41,7 @@ class Checkpoints:
 
     def begin_round(self, number: int, model: Model, keep: tuple[int, ...]) -> None:
         """Earlier rounds are dropped, except those in `keep`."""
-        save_model(dataclasses.replace(model, languages={}), self._round(number))
+        save_model(dataclasses.replace(model, languages={}, other_styles={}), self._round(number))
         for earlier in set(range(number)) - set(keep):
             shutil.rmtree(self._round(earlier), ignore_errors=True)
 

@@ -1,7 +1,7 @@
 """The cascades that some glyph sets need, and what each should say at each column of a strip."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -23,10 +23,13 @@ class Targets:
     Languages can so draw one shape for different forms, as Urdu and Arabic do with heh.
     """
 
-    def __init__(self, glyphsets: Sequence[GlyphSet]) -> None:
+    def __init__(self, glyphsets: Sequence[GlyphSet], only_gates: Container[str] = GATES) -> None:
         self.forms = list(dict.fromkeys(form for own in glyphsets for form in own.forms))
         gates = {
-            form: gate for gate, kin in GATES.items() for form in self.forms if form.startswith(kin)
+            form: gate
+            for gate, family in GATES.items()
+            for form in self.forms
+            if form.startswith(family) and "." not in form and gate in only_gates
         }
         choices = {own.language: _mark_choices(own) for own in glyphsets}
         marks = [mark_cascade(f, m) for own in choices.values() for f in own for m in own[f]]

@@ -14,6 +14,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from detect.cascade.model import Language, Model, save_model
+from detect.strips.styles import NASKH
 from detect.version import __version__
 from detect.workers import job_count, workers
 from haartrain.boosting.booster import tightened
@@ -41,6 +42,7 @@ class TrainingSet:
     lines_share: float = 1.0
     aligner: Model | None = None  # places the glyphs of the lines at first
     start: Model | None = None  # to go on from, or with no cascades only to lend its features
+    style: str = NASKH  # that the fonts and lines were measured in
 
 
 def train(
@@ -77,6 +79,7 @@ def train(
                 first, model = 0, training_set.start or _untrained(sources, plan, seed)
             finally:
                 list(starting)
+            model = dataclasses.replace(model, style=training_set.style)
             checkpoints.begin_round(0, model, ())
         else:
             model, kept = checkpoints.model_before(first), len(checkpoints.finished(first))

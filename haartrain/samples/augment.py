@@ -56,11 +56,11 @@ def _move_dots(line: LineInk, rng: np.random.Generator) -> Grey:
     return moved
 
 
-def _intrude(strip: Grey, rng: np.random.Generator) -> None:
+def _intrude(strip: Grey, rng: np.random.Generator, sloping: bool) -> None:
     """Tips of the neighbouring lines, and specks."""
     own = strip.copy()
     if rng.random() < 0.2:
-        pitch = rng.integers(31, 42)
+        pitch = rng.integers(31, 42) + 5 * sloping
         neighbour = np.roll(own, rng.integers(own.shape[1]), axis=1)
         np.minimum(strip[1 : len(own) - pitch], neighbour[pitch + 1 :], out=strip[1:-pitch])
         np.minimum(strip[pitch:], neighbour[:-pitch], out=strip[pitch:])
@@ -113,7 +113,7 @@ def varied_strip(
     )
     slant = rng.normal(0, 0.05 * strength) if rng.random() < 0.5 else 0.0
     strip = cut_strip(varied, stretch * np.exp(rng.normal(0, 0.075 * strength)), slant)
-    _intrude(strip.pixels, rng)
+    _intrude(strip.pixels, rng, line.sloping)
     return strip
 
 

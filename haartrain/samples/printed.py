@@ -16,9 +16,10 @@ from detect.cascade.model import Model
 from detect.errors import InputError
 from detect.script.glyphset import SPACE, GlyphSet
 from detect.script.joining import UNKNOWN, Sign, spell
-from detect.strips.geometry import LineInk, measure_line
+from detect.strips.geometry import LineInk
 from detect.strips.guesses import first_guess
 from detect.strips.strip import MARGIN, cut_strip
+from detect.strips.styles import NASKH, measure_in_style
 from haartrain.samples.alignment import Aligner
 from haartrain.samples.augment import evening_stretch, varied_strip
 from haartrain.samples.examples import Batch, Example, Placed, placed_at, spread
@@ -69,8 +70,8 @@ class PrintedLine:
         return dataclasses.replace(self.geometry, ink=pixels.reshape(self.ink_shape))
 
 
-def printed_line(line: TruthLine, glyphset: GlyphSet) -> PrintedLine:
-    ink = measure_line(line.pixels)
+def printed_line(line: TruthLine, glyphset: GlyphSet, style: str = NASKH) -> PrintedLine:
+    ink = measure_in_style(line.pixels, style)
     if ink is None:
         return PrintedLine(line.name, line.text, glyphset, None, problem="the image is blank")
     ink = first_guess(ink, None)
@@ -107,7 +108,7 @@ def _marked_places(line: TruthLine, glyphset: GlyphSet) -> Places | None:
 
 def align_lines(lines: Sequence[PrintedLine], model: Model) -> list[PrintedLine]:
     """Each line with its places, or with the problem that keeps it from having any."""
-    cascades = dataclasses.replace(model, languages={})
+    cascades = dataclasses.replace(model, languages={}, other_styles={})
     jobs = (
         delayed(_align_some)(lines[i : i + _LINES_PER_JOB], cascades)
         for i in range(0, len(lines), _LINES_PER_JOB)
@@ -194,7 +195,8 @@ class _PrintBatch:
             em = rng.uniform(18, 30) if rng.random() < 0.1 * strength else 64
             ink, signs = line.ink, spell(line.text, line.glyphset)
             forms = [sign.form for sign in signs if sign.form != SPACE]
-            stretch = evening_stretch(line.places.x / ink.unit / ink.shrink[0], forms, rng)
+            along = line.places.x / ink.unit / ink.shrink[0] * ink.aspect
+            stretch = evening_stretch(along, forms, rng)
             strip = varied_strip(ink, rng, strength, em, stretch)
             x = strip.from_image(line.places.x)
             widths = strip.from_image(line.places.x + line.places.widths) - x

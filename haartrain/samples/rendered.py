@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from detect.arrays import Array
 from detect.errors import InputError
 from detect.script.glyphset import KASHIDA, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN
-from detect.strips.geometry import LineInk, measure_line
+from detect.strips.geometry import LineInk
 from detect.strips.guesses import first_guess
+from detect.strips.styles import NASKH, NASTALIQ, measure_in_style
 from haartrain.render.fonts import Font
 from haartrain.render.kashidas import add_kashidas
 from haartrain.render.typeset import SetLine, Style, set_line, settable_words
@@ -26,6 +28,7 @@ _SYMBOL_SIZES = (0.8, 0.9, 1.0, 1.0, 1.0, 1.12)
 _FEATURES = ("dlig", "onum")  # optional ligatures, and old-style figures
 _SHORT = 20  # glyphs
 _SPACE_REACH = 8  # a wide space is found this far from the word before it
+_NASTALIQ_HEIGHT = 1.3  # against Naskh of the same em
 _FOREIGN = frozenset("".join(FOREIGN))
 
 
@@ -37,6 +40,7 @@ class Face:
     glyphset: GlyphSet
     unit: float
     baseline: float  # below the font's own
+    style: str
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,7 @@ class FontSource:
         symbol_fonts: Sequence[Font] = (),
         spare_fonts: Sequence[Font] = (),
         latin: Sequence[str] = (),
+        style: str = NASKH,
     ) -> None:
         self.glyphset = glyphset
         self.texts = texts
@@ -82,8 +87,7 @@ class FontSource:
         self._spares = list(spare_fonts)
         self._latin = latin
         self._lend = bool(symbol_fonts)
-        sample = list(texts[:: max(len(texts) // 8, 1)][:8])
-        faces = {font: _measure_face(font, glyphset, sample) for font in dict.fromkeys(fonts)}
+        faces = {font: _measure_face(font, glyphset, texts, style) for font in dict.fromkeys(fonts)}
         self.faces = [faces[font] for font in fonts]
 
     def batches(self, lines: int, rng: np.random.Generator, held_out: bool = False) -> list[Batch]:
@@ -110,21 +114,25 @@ class FontSource:
         ]
 
 
-def _measure_face(font: Font, glyphset: GlyphSet, texts: list[str]) -> Face:
-    found = []
-    for text in texts:
+def sample_lines(font: Font, glyphset: GlyphSet, texts: Sequence[str]) -> Iterator[SetLine]:
+    """A few clean lines, to measure a font by."""
+    for text in texts[:: max(len(texts) // 8, 1)][:8]:
         settable = settable_words(glyphset.without_vowels(text)[:90], [font], glyphset)
-        line = set_line(settable, [font], glyphset, Style(_EM))
-        if geometry := _geometry(line):
-            found.append(geometry)
+        yield set_line(settable, [font], glyphset, Style(_EM))
+
+
+def _measure_face(font: Font, glyphset: GlyphSet, texts: Sequence[str], style: str) -> Face:
+    lines = sample_lines(font, glyphset, texts)
+    found = list(filter(None, (_geometry(line, style) for line in lines)))
     if not found:
         raise InputError(f"{font.name}: can set no word of the text")
-    return Face(font, glyphset, *np.median(found, axis=0).tolist())
+    unit, baseline = np.median(found, axis=0).tolist()
+    return Face(font, glyphset, unit, baseline, style)
 
 
-def _geometry(line: SetLine) -> tuple[float, float] | None:
+def _geometry(line: SetLine, style: str) -> tuple[float, float] | None:
     """The unit that reading finds, and how far below the font's own it puts the baseline."""
-    ink = measure_line(line.pixels)
+    ink = measure_in_style(line.pixels, style)
     if ink is None:
         return None
     ink = first_guess(ink, None)
@@ -142,6 +150,7 @@ def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) 
         text = add_kashidas(text, glyphset, rng, rng.uniform(0.05, 0.5))
     starts = [re.search(rf"(?<![\d(\[]){re.escape(word)}(?!\S)", text) for word in raised]
     scale = order.face.unit * STRIP_EM / _EM  # of this face, against one that fills its em as usual
+    scale /= _NASTALIQ_HEIGHT if order.face.style == NASTALIQ else 1
     raised_size = round(rng.uniform(0.55, 0.95), 1)
     style = Style(
         em=_EM,
@@ -166,16 +175,21 @@ def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
     unit, baseline = face.unit, face.baseline
     if len(line.glyphs) < _SHORT and (rng.random() < 0.5 or line.text == BASMALA):
         # Reading has to measure a short line by its own few letters.
-        own = _geometry(line) or (unit, baseline)
+        own = _geometry(line, face.style) or (unit, baseline)
         if line.text == BASMALA or (
             0.7 < own[0] / unit < 1.3 and abs(own[1] - baseline) < 4 * unit
         ):
             unit, baseline = own
     ends, rows = np.array([0.0, line.pixels.shape[1]]), np.full(2, line.baseline + baseline)
-    ink = LineInk(cv2.bitwise_not(line.pixels), ends, rows, unit, stands=not face.glyphset.letters)
+    stands, sloping = not face.glyphset.letters, face.style == NASTALIQ
+    ink = LineInk(cv2.bitwise_not(line.pixels), ends, rows, unit, stands=stands, sloping=sloping)
     em = rng.uniform(13, 26) if rng.random() < 0.18 else rng.uniform(26, 56)
     edges = np.array([(glyph.body.x, glyph.body.right) for glyph in line.glyphs], float)
-    stretch = evening_stretch(edges.mean(1) / unit, [g.sign.form for g in line.glyphs], rng)
+    forms = [glyph.sign.form for glyph in line.glyphs]
+    if sloping:
+        em *= _NASTALIQ_HEIGHT
+        _trim_tails(edges, forms, unit)
+    stretch = evening_stretch(edges.mean(1) / unit * ink.aspect, forms, rng)
     strip = varied_strip(ink, rng, 0.3 if rng.random() < 0.2 else 1.0, em, stretch)
     edges = strip.from_image(edges)
     glyphs = []
@@ -195,3 +209,10 @@ def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
     if line.text == BASMALA:  # it is drawn with ordinary letters, which must not be negatives
         glyphs.append(Placed(UNKNOWN, None, None, None, *edges[0]))
     return Example(strip.pixels, glyphs, face.glyphset.language)
+
+
+def _trim_tails(edges: Array, forms: Sequence[str], unit: float) -> None:
+    """A yeh barree sweeps back under the letters before it, so only its head marks its place."""
+    for at, form in enumerate(forms):
+        if form == "barree.end":
+            edges[at, 1] = min(edges[at, 1], edges[at, 0] + 7 * unit)

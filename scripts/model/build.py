@@ -4,12 +4,14 @@ Each step writes a model into the work folder, so that after a kill the same com
 
 1. Two small models place the glyphs of the real lines: one from fonts alone, and one from the
    lines that this could align. The second also shows which Haar features are worth keeping.
-2. The Naskh cascades are trained without a few books, on which settings can then be chosen.
-3. Their last rounds take in those books too.
+2. The Naskh cascades are trained without a few books. The merge's weights and the confidences are
+   fitted on those, and then the last rounds take them in too.
+3. The Nastaliq cascades are trained likewise, at first without one of the fonts.
 """
 
 import argparse
 import dataclasses
+import re
 import resource
 import sys
 import time
@@ -21,6 +23,7 @@ from detect.cascade.model import MANIFEST, Model, load_model, pack_language
 from detect.errors import exit_status
 from detect.files import data_folder
 from detect.script.glyphset import GlyphSet, load_glyphset
+from detect.strips.styles import NASTALIQ
 from detect.workers import one_thread, workers
 from haartrain.boosting.channels import most_used
 from haartrain.boosting.plans import PLANS, Plan
@@ -42,6 +45,7 @@ SHARES = {
     "snd": 0.04,
     "latin": 0.11,
 }
+NASTALIQ_SHARES = {"urd": 0.78, "fas": 0.22}
 REAL_SHARE = 0.36
 LATE_BOOKS = ("mena-958946", "amriki-kifayat", "adab", "hayawan")
 _SEED_LINES = 250  # of each book, for the second small model
@@ -71,6 +75,15 @@ _LATE = Plan(
     realign_before=(),
     held_out=0,
 )
+_NASTALIQ_EARLY = Plan(
+    _KEPT_CHANNELS,
+    _rounds((3000, 12, 0.55, 3), (4000, 22, 0.4, 6), *[(6000, 32, 0.35, 12)] * 3),
+    realign_before=(),
+    held_out=0,
+)
+_NASTALIQ_LATE = _NASTALIQ_EARLY._replace(
+    rounds=_rounds(*[(7000, 34, 0.32, 14)] * 3, (7000, 16, 0.28, 14))
+)
 
 
 def glyphset_of(name: str) -> GlyphSet:
@@ -93,6 +106,14 @@ def _font_source(data: Path, name: str) -> FontSource:
     if name == "fas":  # typists leave out the hamza on a final heh, which books print
         texts = [text.replace("ه ", "ۀ ", 1) for text in texts]
     return FontSource(sources.naskh_fonts(data, glyphset), glyphset, texts, latin, spare, quoted)
+
+
+def _nastaliq_source(data: Path, name: str, faces: re.Pattern[str]) -> FontSource:
+    glyphset = glyphset_of(name)
+    fonts = sources.fonts_named(data, faces)
+    latin, spare = sources.latin_fonts(data), sources.spare_fonts(data)
+    quoted = texts_of(data, "latin")[::8]
+    return FontSource(fonts, glyphset, texts_of(data, name), latin, spare, quoted, NASTALIQ)
 
 
 def step(name: str, training_set: TrainingSet, plan: Plan, args: argparse.Namespace) -> Model:
@@ -130,6 +151,19 @@ def _naskh(args: argparse.Namespace) -> Model:
     late = [line for name in LATE_BOOKS for line in books[name]]
     whole = dataclasses.replace(whole, lines=early + 2 * late, aligner=trial, start=trial)
     return step("naskh", whole, _LATE, args)
+
+
+def _nastaliq(args: argparse.Namespace) -> Model:
+    data = args.shared / "data"
+
+    def training_set(faces: re.Pattern[str], start: Model | None) -> TrainingSet:
+        fonts = [(_nastaliq_source(data, code, faces), s) for code, s in NASTALIQ_SHARES.items()]
+        languages = {code: pack_language(glyphset_of(code), {}) for code in NASTALIQ_SHARES}
+        return TrainingSet(languages, fonts, start=start, style=NASTALIQ)
+
+    early = training_set(sources.EARLY_NASTALIQ_FACES, None)
+    trial = step("nastaliq-trial", early, _NASTALIQ_EARLY, args)
+    return step("nastaliq", training_set(sources.NASTALIQ_FACES, trial), _NASTALIQ_LATE, args)
 
 
 def main() -> int:

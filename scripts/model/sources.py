@@ -38,6 +38,7 @@ _LATIN_FACES = re.compile(
 # Faces with the stacked ligatures of metal type and of office fonts are few, so are set more often.
 _LIGATURE_FACES = re.compile("Amiri-|PakType Naskh|Qurn|KacstNaskh|Tholoth")
 NASTALIQ_FACES = re.compile("NotoNastaliqUrdu|Gulzar|hussaini")
+EARLY_NASTALIQ_FACES = re.compile("NotoNastaliqUrdu|hussaini")
 # Left out for the languages that have no test fonts of their own, to measure those on.
 UNSEEN_FACES = re.compile("Harmattan|Estedad")
 _WITH_TEST_FONTS = ("ara", "fas", "ckb")

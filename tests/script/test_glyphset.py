@@ -68,7 +68,7 @@ def test_a_glyph_set_as_windows_saves_it(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("version = 2", "newer"),
+        ("version = 3", "newer"),
         ('language = "x"', "lacks 'version'"),
         ("version = 1\nletters = [", "not valid TOML"),
         ('version = 1\nlanguage = "x"\ninclude = ["bad"]', "includes itself"),

@@ -9,8 +9,9 @@ from detect.strips.geometry import measure_line
 from detect.strips.strip import cut_strip
 from haartrain.boosting import booster
 from haartrain.boosting.round_features import RoundFeatures, forget_features
+from haartrain.boosting.targets import IGNORED, NEGATIVE, POSITIVE
 from haartrain.boosting.trees import BINS, BLOCK, grow_tree
-from haartrain.boosting.windows import IGNORED, NEGATIVE, POSITIVE, Windows, sample_windows
+from haartrain.boosting.windows import Windows, sample_windows
 
 
 def test_each_split_is_the_best_that_plain_search_finds():
