@@ -45,7 +45,7 @@ def read_upright(survey: Survey, lay_out: Callable[[int], Layout], reader: LineR
 
 def _read(turn: int, layout: Layout, reader: LineReader) -> Reading:
     lines = layout.lines
-    reader, likelier = reader.suited_to(_pixels(lines))
+    reader = reader.for_page(_pixels(lines))
     drafts: dict[FoundLine, Draft | None] = dict.fromkeys(lines)
     if len(lines) > _MANY_LINES:
         sample = filter(None, reader.draft(_probes(lines, 2 * _PROBE_LINES), one_page=True))
@@ -61,7 +61,7 @@ def _read(turn: int, layout: Layout, reader: LineReader) -> Reading:
         else:
             prose += leaf.lines
     drafts.update(zip(prose, reader.draft(_pixels(prose), one_page=True), strict=True))
-    return Reading(turn, layout, drafts, reader, likelier)
+    return Reading(turn, layout, drafts, reader, reader.likelier_language(drafts.values()))
 
 
 def _pixels(lines: list[FoundLine]) -> list[Grey]:

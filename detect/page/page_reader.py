@@ -71,7 +71,7 @@ def read_box(image: PageImage, reader: LineReader, box: Box, rotation: int = 0) 
     images = images or [LineImage.cropped(dark_on_light(pixels), 0, 0, pixels.shape[::-1])]
     corner, page_size = (window[1].start, window[0].start), upright.shape[::-1]
     images = [replace(n, top_edge=n.top_edge + corner, page_size=page_size) for n in images]
-    reader, _ = reader.suited_to([each.pixels for each in images])
+    reader = reader.for_page([each.pixels for each in images])
     drafts = reader.draft([each.pixels for each in images], one_page=True)
     return [
         reader.write(
@@ -86,8 +86,9 @@ def read_box(image: PageImage, reader: LineReader, box: Box, rotation: int = 0) 
 
 def _with_single_line(page: Page, pixels: Grey, reader: LineReader) -> Page:
     pixels = dark_on_light(pixels)
-    reader, likelier = reader.suited_to([pixels])
-    lines = filter(None, reader.read([pixels]))
+    reader = reader.for_page([pixels])
+    drafts = list(filter(None, reader.draft([pixels])))
+    lines, likelier = map(reader.write, drafts), reader.likelier_language(drafts)
     blocks = tuple(Block((line,), line.box, direction=line.direction) for line in lines)
     return replace(page, blocks=blocks, language=reader.lang, likelier_language=likelier)
 

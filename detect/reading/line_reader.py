@@ -72,9 +72,6 @@ class LineReader:
         reader = self._for_style(longest[:_STYLE_PROBES])
         return reader._for_language(longest[:_LANGUAGE_PROBES]) if self.finds_language else reader
 
-    def suited_to(self, images: Sequence[Grey]) -> "tuple[LineReader, str | None]":
-        return self.for_page(images), None
-
     def likelier_language(self, drafts: Iterable[Draft | None]) -> str | None:
         """Another of the model's languages, if the lines that were read are plainly in that."""
         if len(self.model.languages) == 1:
