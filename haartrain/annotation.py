@@ -106,6 +106,7 @@ class Annotation:
     rotation: int = 0  # degrees anticlockwise
     regions: tuple[Region, ...] | None = None  # in reading order; None if the file has no layout
     reader: str = ""  # the model whose reading the whole page is, until a person changes any of it
+    likelier_language: str = ""  # if the page is plainly in another
 
 
 def boxes_of(line: AnnotatedLine) -> tuple[GlyphBox, ...]:
@@ -133,8 +134,8 @@ def write_annotation(path: Path, annotation: Annotation) -> None:
     }
     if annotation.regions is not None:
         content["regions"] = list(map(asdict, annotation.regions))
-    if annotation.reader:
-        content["reader"] = annotation.reader
+    notes = {"reader": annotation.reader, "likelier_language": annotation.likelier_language}
+    content |= {name: value for name, value in notes.items() if value}
     write_atomic(path, json.dumps(content, ensure_ascii=False) + "\n")
 
 
@@ -156,6 +157,7 @@ def read_annotation(path: Path) -> Annotation:
             rotation=_typed(content.get("rotation", 0), int),
             regions=tuple(map(_region, content["regions"])) if "regions" in content else None,
             reader=_text(content.get("reader", "")),
+            likelier_language=_text(content.get("likelier_language", "")),
         )
     except KeyError as error:
         raise InputError(f"{path}: the annotation lacks {error}") from None
