@@ -5,11 +5,13 @@ import shutil
 import subprocess
 import sys
 import threading
+import time
 import uuid
 from dataclasses import replace
 
 import cv2
 import numpy as np
+from PIL import Image
 from support import AMIRI, ROOT
 
 from detect.result import Box
@@ -18,9 +20,11 @@ from haartrain.annotate.app import create_app
 from haartrain.annotate.server import listen
 from haartrain.annotate.workspace import Workspace
 from haartrain.annotation import (
+    UNREAD,
     AnnotatedLine,
     Annotation,
     GlyphBox,
+    Region,
     annotation_path,
     read_annotation,
     write_annotation,
@@ -50,6 +54,40 @@ def save(path, pixels):
     path.parent.mkdir(exist_ok=True)
     assert cv2.imwrite(str(path), pixels)
     return path
+
+
+def save_pdf(path, *pages):
+    first, *others = map(Image.fromarray, pages)
+    path.parent.mkdir(exist_ok=True)
+    first.save(path, save_all=True, append_images=others, resolution=150, quality=90)
+    return path
+
+
+def with_table(rows=(("الكتاب", "العدد"), ("المجلات", "مائة"), ("الصحف", "سبعون"))):
+    """The usual sheet, and a ruled table under it."""
+    text = sheet().pixels
+    pixels = np.pad(text, ((0, 90 * len(rows) + 80), (0, 0)), constant_values=255)
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            right, top = text.shape[1] - 60 - 330 * column, len(text) + 20 + 90 * row
+            ink = set_line(cell, load_fonts([AMIRI]), ARABIC, Style(em=40))
+            y, x = top + 55 - round(ink.baseline), right - 20 - ink.pixels.shape[1]
+            place = pixels[y : y + len(ink.pixels), x : right - 20]
+            np.minimum(place, ink.pixels, out=place)
+            cv2.rectangle(pixels, (right - 330, top), (right, top + 90), (0,), 2)
+    return pixels
+
+
+def leave_unread(image, index):
+    """As if the model had given up on one line; each of the others is a paragraph."""
+    notes = read_annotation(annotation_path(image))
+    lines, lost = list(notes.lines), notes.lines[index]
+    regions = [
+        Region(n.id, UNREAD, n.box) if n is lost else Region(n.id, "paragraph", n.box, (n.id,))
+        for n in lines
+    ]
+    lines.remove(lost)
+    write_annotation(annotation_path(image), replace(notes, lines=lines, regions=regions))
 
 
 def stored(image, page=1):
@@ -90,6 +128,25 @@ class Client:
         response = self.http.get(f"/api/{path}")
         assert response.status_code == 200, response.text
         return response.json
+
+    def send(self, path, **message):
+        response = self.http.post(f"/api/{path}", json={"book": self.book["id"], **message})
+        assert response.status_code == 200, response.text
+        return response.json
+
+    def wait(self, job):
+        while (status := self.get(job))["stage"]:
+            time.sleep(0.02)
+        return status
+
+    def run(self, job, **message):
+        self.send(job, **message)
+        return self.wait(job)
+
+    def upload(self, name, content):
+        query = {"book": self.book["id"], "name": name}
+        kind = "application/octet-stream"
+        return self.http.post("/api/files", query_string=query, data=content, content_type=kind)
 
     def lines(self, page=0):
         return self.get(f"pages/{self.pages[page]}")["lines"]

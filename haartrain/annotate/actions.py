@@ -5,9 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from detect.errors import InputError
+from haartrain.annotate import layout
 from haartrain.annotate.book import BookPage
+from haartrain.annotate.edits import Editor
+from haartrain.annotate.steps import PageEdit
 from haartrain.annotate.workspace import Edit, Workspace
-from haartrain.annotation import AnnotatedLine, line_from_json
+from haartrain.annotation import UNREAD, AnnotatedLine, Annotation, line_from_json
+from haartrain.publish.regions import standing_regions
 
 
 def parse_edit(workspace: Workspace, page: BookPage, message: dict[str, Any]) -> Edit:
@@ -23,7 +27,7 @@ def parse_edit(workspace: Workspace, page: BookPage, message: dict[str, Any]) ->
     if action == "add":
         blank = AnnotatedLine(given.box, "", confirmed=False, skew=given.skew, id=message["line"])
         return lambda _: workspace.read_line(page, blank)
-    editor = workspace.editor
+    editor = Editor(workspace.glyphset_of(workspace.stored(page)))
     changes: dict[str, Callable[[AnnotatedLine], AnnotatedLine]] = {
         "draft": lambda line: editor.draft(line, given.text),
         "retype": lambda line: editor.retype(line, given.text),
@@ -46,6 +50,30 @@ def parse_edit(workspace: Workspace, page: BookPage, message: dict[str, Any]) ->
         return change(line)
 
     return edit
+
+
+def parse_layout_edit(workspace: Workspace, page: BookPage, message: dict[str, Any]) -> PageEdit:
+    """Regions are named by their ids. To "read" none is to read all the page's unread areas."""
+    action, name = message["action"], str(message.get("region") or "")
+    if action == "read":
+        standing = standing_regions(workspace.stored(page))
+        names = [name] if name else [area.id for area, _ in standing if area.kind == UNREAD]
+        found = {each: workspace.read_area(page, each) for each in names}
+
+        def take_in(annotation: Annotation) -> Annotation:
+            for each, lines in found.items():
+                annotation = layout.settled(layout.with_lines_read(annotation, each, lines))
+            return annotation
+
+        return take_in
+    if action == "dismiss":
+        return lambda annotation: layout.dismissed(annotation, name)
+    if action == "move":
+        before = message["before"] and str(message["before"])
+        return lambda annotation: layout.moved(annotation, name, before)
+    change = {"split": layout.split, "kind": layout.with_kind}[action]
+    value = str(message["line" if action == "split" else "kind"])
+    return lambda annotation: change(annotation, name, value)
 
 
 def _check_boxes(line: AnnotatedLine, shape: tuple[int, ...]) -> None:

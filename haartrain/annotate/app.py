@@ -2,30 +2,26 @@
 
 import functools
 import mimetypes
-from dataclasses import asdict
-from io import BytesIO
-from typing import Any
 
-from flask import Blueprint, Flask, Response, abort, request, send_file
+from flask import Blueprint, Flask, abort, request
 from werkzeug.exceptions import HTTPException
 from werkzeug.routing import BaseConverter
 
 from detect.errors import HaartrainError, OutputError
+from detect.loading.page_file import IMAGE_SUFFIXES
+from detect.output.formats import SUFFIXES
 from detect.script.glyphset import SPACE
-from haartrain.annotate.actions import parse_edit
+from haartrain.annotate import guards
+from haartrain.annotate.answers import Json, describe_line
 from haartrain.annotate.book import BookPage
-from haartrain.annotate.boxes import Spelling
-from haartrain.annotate.edits import boxes_of
-from haartrain.annotate.guards import guard
+from haartrain.annotate.edit_routes import edit_routes
 from haartrain.annotate.overview import Overview
 from haartrain.annotate.pictures import picture_routes
-from haartrain.annotate.store import revision
-from haartrain.annotate.teaching import Teacher
-from haartrain.annotate.workspace import Conflict, Workspace
-from haartrain.annotation import AnnotatedLine, line_to_json
+from haartrain.annotate.work_routes import work_routes
+from haartrain.annotate.workspace import Workspace
+from haartrain.annotation import boxes_of
 from haartrain.forms import review
 
-Json = dict[str, Any]
 _DOUBTFUL_LINES = 30
 _SAMPLES = 96
 
@@ -40,13 +36,11 @@ def create_app(workspace: Workspace) -> Flask:
     mimetypes.add_type("text/javascript", ".js")  # Windows' registry may call it plain text
     app = Flask(__name__)
     app.url_map.converters["page"] = PageConverter
-    guard(app)
-    overview = Overview(workspace.store, workspace.glyphset)
+    guards.guard(app)
+    overview = Overview(workspace.store)
     app.add_url_rule("/", "index", lambda: app.send_static_file("index.html"))
-    app.register_blueprint(_page_routes(workspace))
-    app.register_blueprint(picture_routes(workspace))
-    app.register_blueprint(_book_routes(workspace, overview))
-    app.register_blueprint(_teaching_routes(Teacher(workspace, overview)))
+    for routes in (edit_routes, picture_routes, work_routes, _book_routes):
+        app.register_blueprint(routes(workspace, overview))
     app.register_error_handler(HTTPException, lambda e: ({"error": e.description}, e.code))
     for failure in (HaartrainError, OSError):
         app.register_error_handler(failure, _explain)
@@ -58,64 +52,35 @@ def _explain(error: Exception) -> tuple[Json, int]:
     return {"error": str(error)}, 503 if isinstance(error, OutputError) else 422
 
 
-def _describe(line: AnnotatedLine, workspace: Workspace) -> Json:
-    fault = Spelling(line.text, workspace.glyphset).fault(boxes_of(line))
-    return {**line_to_json(line), "revision": revision(line), "fault": fault}
-
-
-def _page_routes(workspace: Workspace) -> Blueprint:
-    routes = Blueprint("pages", __name__)
-
-    @routes.get("/api/pages/<page:page>")
-    def read(page: BookPage) -> Json:
-        annotation = workspace.open(page)
-        height, width = workspace.book.pixels(page, annotation.rotation).shape
-        lines = [_describe(line, workspace) for line in annotation.lines]
-        return {"width": width, "height": height, "lines": lines}
-
-    @routes.post("/api/pages/<page:page>")
-    def edit(page: BookPage) -> tuple[Json, int]:
-        try:
-            message = request.get_json()
-            name, base, index = message["line"], message["base"], message.get("index")
-            if not (isinstance(name, str) and name.isprintable() and name):
-                raise ValueError("the line has no id")
-            index = None if index is None else range(index + 1)[-1]
-            if message["book"] != workspace.book.id:
-                abort(503, "The server now has another folder open.")
-            change = parse_edit(workspace, page, message)
-        except (LookupError, ValueError, TypeError, AttributeError, RecursionError) as error:
-            abort(400, f"Not a valid edit: {error}")
-        status = 200
-        try:
-            workspace.edit(page, name, base, change, index)
-        except Conflict:
-            status = 409
-        lines = workspace.stored(page).lines
-        found = [(i, _describe(n, workspace)) for i, n in enumerate(lines) if n.id == name]
-        index, line = found[0] if found else (None, None)
-        return {"line": line, "index": index}, status
-
-    return routes
-
-
 def _book_routes(workspace: Workspace, overview: Overview) -> Blueprint:
     routes = Blueprint("book", __name__)
-    book, glyphset = workspace.book, workspace.glyphset
+    book = workspace.book
 
     @routes.get("/api/book")
     def describe() -> Json:
+        book.list_pages()  # files may have been copied into the folder
+        glyphset = workspace.glyphset
+        labels = {(r.form, r.text): None for each in workspace.glyphsets() for r in each.readings}
         return {
             "id": book.id,
             "name": book.name,
-            "language": glyphset.language,
+            "language": workspace.language,
             "languageName": glyphset.name,
             "direction": "rtl" if glyphset.right_to_left else "ltr",
             "hasModel": workspace.reader is not None,
             "hasForms": any(book.folder.glob(f"*{review.SUFFIX}")),
-            "labels": [{"form": r.form, "text": r.text} for r in glyphset.readings],
+            "labels": [{"form": form, "text": text} for form, text in labels],
             "pages": [{"id": page.id, "name": page.name} for page in book.pages.values()],
+            "languages": list(workspace.languages.items()),
+            "vowels": workspace.vowels,
+            "formats": list(SUFFIXES),
+            "suffixes": sorted(IMAGE_SUFFIXES),
+            "uploadLimit": guards.MOST_UPLOAD_BYTES,
         }
+
+    @routes.get("/api/states")
+    def states() -> Json:
+        return {page.id: _state(page, workspace, overview) for page in book.pages.values()}
 
     @routes.get("/api/progress")
     def progress() -> Json:
@@ -126,7 +91,7 @@ def _book_routes(workspace: Workspace, overview: Overview) -> Blueprint:
     def doubtful() -> list[Json]:
         stored = functools.cache(workspace.stored)
         return [
-            {"page": page.id, "line": _describe(line, workspace)}
+            {"page": page.id, "line": describe_line(line, stored(page), workspace)}
             for page, name in overview.least_confident()[:_DOUBTFUL_LINES]
             for line in stored(page).lines
             if line.id == name
@@ -135,34 +100,41 @@ def _book_routes(workspace: Workspace, overview: Overview) -> Blueprint:
     @routes.get("/api/forms")
     def forms() -> list[tuple[str, int]]:
         counts = overview.form_counts("confirmed" in request.args)
-        return [(form, counts[form]) for form in glyphset.forms if counts[form] and form != SPACE]
+        known = dict.fromkeys(form for each in workspace.glyphsets() for form in each.forms)
+        return [(form, counts[form]) for form in known if counts[form] and form != SPACE]
 
     @routes.get("/api/forms/<form>")
     def samples(form: str) -> list[Json]:
         start = request.args.get("start", 0, type=int)
         stored = functools.cache(workspace.stored)
         return [
-            {"page": page.id, "line": _describe(line, workspace), "box": each.box}
+            {"page": page.id, "line": describe_line(line, stored(page), workspace), "box": each.box}
             for page, i, k in overview.samples(form, "confirmed" in request.args, start, _SAMPLES)
             for line in stored(page).lines[i : i + 1]  # nothing, if it was dropped just now
             for each in boxes_of(line)[k : k + 1]
         ]
 
-    @routes.get("/api/text")
-    def text() -> Response:
-        content = BytesIO(overview.text().encode())
-        return send_file(content, "text/plain", True, f"{' '.join(book.name.split())}.txt")
-
     return routes
 
 
-def _teaching_routes(teacher: Teacher) -> Blueprint:
-    routes = Blueprint("teaching", __name__)
-
-    @routes.route("/api/teaching", methods=["GET", "POST"])
-    def teaching() -> Json:
-        if request.method == "POST":
-            teacher.start()
-        return {**asdict(teacher.status), "folder": str(teacher.folder)}
-
-    return routes
+def _state(page: BookPage, workspace: Workspace, overview: Overview) -> Json:
+    """The state is "failed", "unread", "blank", "read", "started" or "done"."""
+    if failure := workspace.failures.get(page):
+        return {"state": "failed", "error": workspace.book.shortened(failure)}
+    summary = overview.summaries.get(page)
+    if summary is None:
+        return {"state": "unread", "waits": True}
+    if summary.open:
+        state = "started" if summary.confirmed else "read"
+    else:
+        state = "done" if summary.texts else "read" if summary.unread else "blank"
+    return {
+        "state": state,
+        "waits": not overview.is_read(page, workspace.reader),
+        "confirmed": summary.confirmed,
+        "lines": summary.lines,
+        "unreadAreas": summary.unread,
+        "language": summary.language,
+        "likelierLanguage": summary.likelier_language,
+        "rotation": summary.rotation,
+    }

@@ -5,7 +5,6 @@ import hashlib
 import os
 import re
 import threading
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,12 +12,11 @@ import numpy as np
 
 from detect.arrays import Grey
 from detect.errors import InputError
-from detect.loading.page_file import IMAGE_SUFFIXES, load_page, page_count
+from detect.loading.page_file import IMAGE_SUFFIXES, PageImage, load_page, page_count
 from haartrain.annotation import annotation_path
-from haartrain.truth.pages import TEXT_SUFFIX
 
-_MANY_PAGED = (".pdf", ".tif", ".tiff")
-_PAGES_IN_MEMORY = 6
+_MANY_PAGED = (".pdf", ".tif", ".tiff", ".djvu", ".djv")
+_PAGES_IN_MEMORY = 4
 
 
 @dataclass(frozen=True)
@@ -44,18 +42,24 @@ class Book:
         self.folder = folder.resolve()
         self.id = digest(bytes(self.folder))
         self.name = _printable(self.folder.name)
-        files = sorted(self._files(), key=_natural_order)
-        images = [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
-        self.pages = {page.id: page for image in images for page in self._pages_of(image)}
-        if not self.pages:
-            raise InputError(f"{folder}: holds no images or PDFs")
-        self._transcriptions = defaultdict(list)
-        for suffix in (".xml", TEXT_SUFFIX):
-            for file in files:
-                if file.name.lower().endswith(suffix):
-                    self._transcriptions[file.name.partition(".")[0]].append(file)
+        self.pages: dict[str, BookPage] = {}
+        self._listing = threading.Lock()
         self._loading = threading.Lock()
-        self._load = functools.lru_cache(_PAGES_IN_MEMORY)(_load_upright)
+        self._load = functools.lru_cache(_PAGES_IN_MEMORY)(_load)
+        self._turn = functools.lru_cache(2)(self._upright)
+        self._count = functools.cache(_count)
+        self.list_pages()
+
+    def list_pages(self) -> None:
+        """Again after a file was added. Only new files are opened."""
+        with self._listing:
+            files = sorted(self._files(), key=_natural_order)
+            images = [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
+            self.pages = {page.id: page for image in images for page in self._pages_of(image)}
+
+    def shortened(self, message: str) -> str:
+        """With the names of files as the page shows them."""
+        return _printable(message.replace(os.path.join(self.folder, ""), ""))
 
     def holds(self, path: Path) -> bool:
         return Path(os.path.realpath(path)).is_relative_to(self.folder)
@@ -66,14 +70,18 @@ class Book:
             raise InputError(f"{path}: is a link that leads out of {self.folder}")
         return path
 
-    def pixels(self, page: BookPage, rotation: int = 0) -> Grey:
+    def image(self, page: BookPage) -> PageImage:
         changed = self.inside(page.image).stat().st_mtime_ns
         with self._loading:  # the crops of a page are asked for together: decode it once
-            return self._load(page, rotation, changed)
+            return self._load(page, changed)
 
-    def transcriptions(self, page: BookPage) -> list[Path]:
-        """The XML and text files whose names suggest that they transcribe the page's file."""
-        return list(filter(self.holds, self._transcriptions[page.image.name.partition(".")[0]]))
+    def pixels(self, page: BookPage, rotation: int = 0) -> Grey:
+        changed = self.inside(page.image).stat().st_mtime_ns
+        with self._loading:
+            return self._turn(page, changed, rotation)
+
+    def _upright(self, page: BookPage, changed: int, rotation: int) -> Grey:
+        return turned(self._load(page, changed).pixels, rotation)
 
     def _files(self) -> list[Path]:
         found = []
@@ -84,8 +92,9 @@ class Book:
 
     def _pages_of(self, image: Path) -> list[BookPage]:
         try:
-            count = page_count(image) if image.suffix.lower() in _MANY_PAGED else 1
-        except InputError:
+            many = image.suffix.lower() in _MANY_PAGED
+            count = self._count(image, image.stat().st_mtime_ns) if many else 1
+        except (InputError, OSError):
             count = 1  # opening that page shows the error
         relative = image.relative_to(self.folder)
         return [
@@ -99,8 +108,12 @@ class Book:
         ]
 
 
-def _load_upright(page: BookPage, rotation: int, _changed: int) -> Grey:
-    return turned(load_page(page.image, page.number).pixels, rotation)
+def _count(image: Path, _changed: int) -> int:
+    return page_count(image)
+
+
+def _load(page: BookPage, _changed: int) -> PageImage:
+    return load_page(page.image, page.number)
 
 
 def turned(pixels: Grey, rotation: int) -> Grey:

@@ -1,9 +1,11 @@
 """Keep other sites, and other machines, away from the book."""
 
-from flask import Flask, Response, abort, request
+from flask import Flask, Request, Response, abort, request
 
 LOOPBACK = "127.0.0.1"
 MOST_REQUEST_BYTES = 512 * 1024
+MOST_UPLOAD_BYTES = 1000 * 10**6
+UPLOAD_PATH = "/api/files"
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none';"
@@ -15,8 +17,14 @@ _HEADERS = {
 }
 
 
+class _LimitedRequest(Request):
+    @property
+    def max_content_length(self) -> int:  # type: ignore[override]
+        return MOST_UPLOAD_BYTES if self.path == UPLOAD_PATH else MOST_REQUEST_BYTES
+
+
 def guard(app: Flask) -> None:
-    app.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
+    app.request_class = _LimitedRequest
     app.before_request(_refuse_strangers)
     app.after_request(_add_headers)
 
@@ -33,7 +41,11 @@ def _refuse_strangers() -> None:
     embedded = request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none")
     if foreign or (embedded and request.path != "/"):
         abort(403, "Requests from other sites are refused.")
-    if request.method == "POST" and not request.is_json:
+    # Another site's form can send neither of these types.
+    if request.method == "POST" and request.path == UPLOAD_PATH:
+        if request.mimetype != "application/octet-stream":
+            abort(415, "Send the file's bytes as application/octet-stream.")
+    elif request.method == "POST" and not request.is_json:
         abort(415, "Send JSON.")
 
 

@@ -9,13 +9,12 @@ import numpy as np
 
 from detect.arrays import Array, Grey
 from detect.result import Box
-from detect.script.glyphset import GlyphSet
 from haartrain.annotate.book import BookPage
-from haartrain.annotate.edits import boxes_of, shown_text
+from haartrain.annotate.readings import Reader
+from haartrain.annotate.renewal import is_open, is_untouched
 from haartrain.annotate.store import PerPage, Store
-from haartrain.annotate.transcriptions import find_transcription
-from haartrain.annotate.workspace import is_open
-from haartrain.annotation import Annotation
+from haartrain.annotation import UNREAD, Annotation, boxes_of, shown_text
+from haartrain.publish.regions import standing_regions
 from haartrain.truth.line_crop import crop_line
 
 _THUMBNAIL = 12
@@ -26,11 +25,16 @@ _SAMPLE = np.dtype([("line", "i4"), ("glyph", "i4"), ("confidence", "f4"), ("con
 class Summary:
     """Little enough to keep for every page of a long book."""
 
-    text: str
+    texts: list[tuple[str, str]]  # the id and the shown text of each line
     lines: int
     confirmed: int
     open: list[tuple[float, str]]  # the confidence and id of each line still to be proofread
     samples: dict[str, Array]  # of _SAMPLE, by form; the confidence is NaN if no model gave one
+    unread: int  # areas
+    language: str
+    likelier_language: str
+    readers: set[str]  # the models whose readings it still holds
+    rotation: int
 
 
 class Sample(NamedTuple):
@@ -40,19 +44,17 @@ class Sample(NamedTuple):
 
 
 class Overview:
-    def __init__(self, store: Store, glyphset: GlyphSet) -> None:
+    def __init__(self, store: Store) -> None:
         self._book = store.book
-        self._glyphset = glyphset
         self.summaries = PerPage(store, lambda _, annotation: _summarise(annotation))
         self._thumbnails = PerPage(store, self._shrink_unrated)
 
-    def text(self) -> str:
-        """The book as the page shows it, with a form feed between pages."""
-        texts = []
-        for page in self._book.pages.values():
-            known = self.summaries.get(page) or find_transcription(self._book, page, self._glyphset)
-            texts.append(known.text + "\n" if known and known.text else "")
-        return "\f".join(texts)
+    def is_read(self, page: BookPage, reader: Reader | None) -> bool:
+        """By this model, and in its language."""
+        summary = self.summaries.get(page)
+        if summary is None or reader is None:
+            return summary is not None
+        return reader.reads(summary.language) and summary.readers <= {reader.name}
 
     def least_confident(self) -> list[tuple[BookPage, str]]:
         pages = self.summaries.all()
@@ -109,11 +111,17 @@ def _summarise(annotation: Annotation) -> Summary:
             rating = np.nan if glyph.confidence is None else glyph.confidence
             samples[glyph.form].append((i, k, rating, line.confirmed))
     return Summary(
-        text="\n".join(filter(None, map(shown_text, annotation.lines))),
+        texts=[(line.id, shown_text(line)) for line in annotation.lines],
         lines=sum(not line.rejected for line in annotation.lines),
         confirmed=sum(line.confirmed for line in annotation.lines),
         open=[(line.confidence or 0.0, line.id) for line in annotation.lines if is_open(line)],
         samples={form: np.array(rows, _SAMPLE) for form, rows in samples.items() if form},
+        unread=sum(region.kind == UNREAD for region, _ in standing_regions(annotation)),
+        language=annotation.language,
+        likelier_language=annotation.likelier_language,
+        readers={annotation.reader, *(n.reader for n in annotation.lines if is_untouched(n))}
+        - {""},
+        rotation=annotation.rotation,
     )
 
 

@@ -1,6 +1,8 @@
 """The page's pixels as the browser gets them: whole, a line at a time, and glyph by glyph."""
 
 import base64
+import functools
+import threading
 from typing import Any
 
 import cv2
@@ -8,24 +10,28 @@ import numpy as np
 from flask import Blueprint, Response, abort, request
 
 from detect.arrays import Grey
+from detect.loading.page_file import load_page
 from detect.result import Box
-from haartrain.annotate.book import BookPage
-from haartrain.annotate.edits import boxes_of
-from haartrain.annotate.overview import square_around
+from haartrain.annotate.book import BookPage, turned
+from haartrain.annotate.overview import Overview, square_around
 from haartrain.annotate.workspace import Workspace
+from haartrain.annotation import boxes_of
 from haartrain.truth.line_crop import crop_line
 
 _PAPER = 245
 _LEAST_CONTRAST = 90
 _WIDEST_LINE = 2400
 _SAMPLE_SIDE = 160
+_THUMBNAIL_SIDE = 360
+_THUMBNAILS_IN_MEMORY = 2000  # of about 20 KB
 _SAMPLE_CONTEXT = 1.5  # times the glyph's longer side
 _LEAST_SIDE = 0.6  # times the line's height
 _LARGEST_LOSSLESS = 3_000_000  # pixels; a larger PNG takes longer to make than the page to read
 
 
-def picture_routes(workspace: Workspace) -> Blueprint:
+def picture_routes(workspace: Workspace, overview: Overview) -> Blueprint:
     routes = Blueprint("pictures", __name__)
+    shrunk, shrinking = functools.lru_cache(_THUMBNAILS_IN_MEMORY)(_thumbnail), threading.Lock()
 
     def upright(page: BookPage) -> Grey:
         return workspace.book.pixels(page, workspace.stored(page).rotation)
@@ -34,6 +40,15 @@ def picture_routes(workspace: Workspace) -> Blueprint:
     def whole(page: BookPage) -> Response:
         pixels = _brightened(upright(page))
         return _picture(pixels, "png" if pixels.size <= _LARGEST_LOSSLESS else "jpeg")
+
+    @routes.get("/api/pages/<page:page>/thumbnail")
+    def thumbnail(page: BookPage) -> Response:
+        """Unlike the other pictures, it does not have the page read."""
+        summary = overview.summaries.get(page)
+        changed = workspace.book.inside(page.image).stat().st_mtime_ns
+        with shrinking:  # a browser asks for six at once, and each takes a whole page's memory
+            content = shrunk(page, summary.rotation if summary else 0, changed)
+        return Response(content, mimetype="image/jpeg")
 
     @routes.get("/api/pages/<page:page>/line")
     def line(page: BookPage) -> Response:
@@ -59,6 +74,14 @@ def picture_routes(workspace: Workspace) -> Blueprint:
         return pictures
 
     return routes
+
+
+def _thumbnail(page: BookPage, rotation: int, _changed: int) -> bytes:
+    pixels = load_page(page.image, page.number).pixels
+    scale = min(_THUMBNAIL_SIDE / max(pixels.shape), 1)
+    size = [max(round(side * scale), 1) for side in pixels.shape[::-1]]
+    small = turned(cv2.resize(pixels, size, interpolation=cv2.INTER_AREA), rotation)
+    return cv2.imencode(".jpeg", _brightened(small), [cv2.IMWRITE_JPEG_QUALITY, 75])[1].tobytes()
 
 
 def _crop(page: Grey, box: Box, skew: float, widest: int) -> Grey:

@@ -13,9 +13,11 @@ from typing import Generic, TypeVar
 from detect.errors import InputError
 from haartrain.annotate.book import Book, BookPage, digest
 from haartrain.annotate.boxes import right_to_left
+from haartrain.annotate.layout import settled
 from haartrain.annotation import (
     AnnotatedLine,
     Annotation,
+    Region,
     line_to_json,
     read_annotation,
     write_annotation,
@@ -24,7 +26,6 @@ from haartrain.annotation import (
 _PAGES_IN_MEMORY = 16
 
 T = TypeVar("T")
-Lines = tuple[AnnotatedLine, ...]
 
 
 def revision(line: AnnotatedLine | None) -> str | None:
@@ -33,15 +34,17 @@ def revision(line: AnnotatedLine | None) -> str | None:
         return None
     if line.reader:
         line = replace(line, text="", proposed=(), words=(), confidence=None, reader="")
+        line = replace(line, baseline=(), direction="")
     return digest(json.dumps(line_to_json(line)).encode())
 
 
 class Store:
-    def __init__(self, book: Book, language: str) -> None:
+    def __init__(self, book: Book) -> None:
         self.book = book
-        self._language = language
+        self.languages: set[str] = set()  # a file in any other is refused
         self._lock = threading.Lock()
         self._held: dict[BookPage, Annotation] = {}
+        self._lent: dict[BookPage, tuple[Region, ...]] = {}
         self._recent = functools.lru_cache(_PAGES_IN_MEMORY)(lambda page, _: self._read(page))
 
     def load(self, page: BookPage) -> Annotation | None:
@@ -50,44 +53,63 @@ class Store:
 
     def _read(self, page: BookPage) -> Annotation | None:
         path = self.book.inside(page.annotation)
-        if not path.exists():
-            return self._held.get(page)
-        annotation = read_annotation(path)
-        if annotation.language != self._language:
+        annotation = read_annotation(path) if path.exists() else self._held.get(page)
+        if annotation is None:
+            return None
+        if annotation.language not in self.languages:
             raise InputError(
-                f"{path}: is in the language {annotation.language!r}, not {self._language!r};"
+                f"{path}: is in the language {annotation.language!r}, not in the book's;"
                 " start again with that --lang"
             )
-        return _adopted(annotation)
+        if annotation.regions is None:
+            annotation = replace(annotation, regions=self._lent.get(page))
+        return adopted(annotation)
 
     def create(self, page: BookPage, annotation: Annotation, hold: bool = False) -> None:
         """With `hold`, no file is written until the first edit."""
         with self._locked():
             if hold:
-                self._held[page] = _adopted(annotation)
+                self._held[page] = adopted(annotation)
             elif self._read(page) is None:
-                write_annotation(page.annotation, _adopted(annotation))
+                write_annotation(page.annotation, adopted(annotation))
 
-    def change(self, page: BookPage, edit: Callable[[Lines], Lines], hold: bool = False) -> None:
-        """`edit` sees the lines as they are on disk now, and nobody writes meanwhile."""
+    def lend_layout(self, page: BookPage, regions: tuple[Region, ...]) -> None:
+        """For a file that has none. It is written with the first edit, and not for a look."""
+        self._lent[page] = regions
+
+    def change(
+        self, page: BookPage, edit: Callable[[Annotation], Annotation]
+    ) -> tuple[Annotation, Annotation]:
+        """A person's edit; gives the page before and after. Nobody else writes meanwhile."""
         with self._locked():
-            before = self._read(page)
-            if before is None:
-                raise InputError(f"{page.annotation}: the file has gone; open the page again")
-            after = replace(before, lines=edit(before.lines))
-            if hold and not page.annotation.exists():
-                self._held[page] = after
-            elif after != before:
-                write_annotation(page.annotation, after)
+            before = self._present(page)
+            after = settled(edit(before))
+            if after != before:
+                write_annotation(page.annotation, replace(after, reader=""))
                 self._held.pop(page, None)
+            return before, after
+
+    def renew(self, page: BookPage, read: Callable[[Annotation], Annotation]) -> None:
+        """A model's new reading, which writes no file for a page that has none."""
+        with self._locked():
+            after = settled(read(self._present(page)))
+            if page.annotation.exists():
+                write_annotation(page.annotation, after)
+            else:
+                self._held[page] = after
+
+    def _present(self, page: BookPage) -> Annotation:
+        if (annotation := self._read(page)) is None:
+            raise InputError(f"{page.annotation}: the file has gone; open the page again")
+        return annotation
 
     def stamp(self, page: BookPage) -> object:
-        """Differs whenever the page's annotation does."""
+        """Differs whenever the page's annotation does. None if it has none."""
         try:
             status = page.annotation.stat()
         except OSError:
-            return self._held.get(page)
-        return status.st_ino, status.st_mtime_ns, status.st_size
+            return (self._held[page], self._lent.get(page)) if page in self._held else None
+        return status.st_ino, status.st_mtime_ns, status.st_size, self._lent.get(page)
 
     @contextlib.contextmanager
     def _locked(self) -> Iterator[None]:
@@ -132,7 +154,7 @@ class PerPage(Generic[T]):
         return {page: value for page, value in values.items() if value is not None}
 
 
-def _adopted(annotation: Annotation) -> Annotation:
+def adopted(annotation: Annotation) -> Annotation:
     """Other programs give lines no ids, and may leave boxes on an unconfirmed line."""
     lines: dict[str, AnnotatedLine] = {}
     for number, line in enumerate(annotation.lines, 1):
@@ -142,4 +164,4 @@ def _adopted(annotation: Annotation) -> Annotation:
         if line.glyphs and not line.confirmed:
             line = replace(line, glyphs=(), proposed=right_to_left(line.glyphs))
         lines[name] = replace(line, id=name)
-    return replace(annotation, lines=tuple(lines.values()))
+    return settled(replace(annotation, lines=tuple(lines.values())))

@@ -11,14 +11,16 @@ from detect.errors import HaartrainError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="a folder of images and PDFs")
+    parser.add_argument(
+        "folder", type=Path, metavar="DIR", help="a folder of images and PDFs, or an empty one"
+    )
     parser.add_argument(
         "--model", type=Path, metavar="M", help="the model to start from (default: the shipped one)"
     )
     parser.add_argument(
         "--lang",
         metavar="L",
-        help="a language or a glyph set's .toml file (default: that of DIR's annotations, or ara)",
+        help="a language, auto, or a glyph set's .toml file (default: the book's, or else ara)",
     )
     parser.add_argument(
         "--port", type=_port, metavar="N", help="0 takes any free port (default: 8470, if free)"
@@ -37,8 +39,9 @@ def run(args: argparse.Namespace) -> int:
     server = listen(create_app(workspace), args.port)
     address = f"http://{server.host}:{server.port}/"
     print(address, flush=True)
+    language = ", ".join(glyphset.name for glyphset in workspace.glyphsets())
     print(
-        f"haartrain: {len(workspace.book.pages)} page(s) in {workspace.glyphset.name}"
+        f"haartrain: {len(workspace.book.pages)} page(s) in {language}"
         f"{'' if workspace.reader else ', which no model reads yet'}."
         " Edits are saved as you make them; Ctrl+C stops.",
         file=sys.stderr,

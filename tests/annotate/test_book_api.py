@@ -1,4 +1,4 @@
-import time
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from types import SimpleNamespace
@@ -11,6 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from support_annotate import ARABIC, TEXTS, Client, rate, save, save_form, sheet, stored
 
 from detect.cascade.model import save_model
+from detect.cli import main as detect_main
 from detect.errors import InputError, OutputError
 from haartrain.annotate import store
 from haartrain.annotation import annotation_path
@@ -143,6 +144,20 @@ def test_a_transcription_in_paragraphs_is_shared_out_but_not_confirmed(image):
     assert [page.text for page in find_pages([image.parent], ARABIC)] == [" ".join(TEXTS)]
 
 
+@pytest.mark.parametrize("format", ["alto", "page", "txt"])
+def test_our_own_output_is_never_shown_as_confirmed(image, format):
+    assert detect_main([str(image), "--format", format, "--out-dir", str(image.parent)]) == 0
+    lines = Client(image.parent).lines()
+    assert len(lines) == 3 and not any(line["confirmed"] for line in lines)
+
+
+def test_a_transcription_counts_before_our_own_xml(image):
+    assert detect_main([str(image), "--format", "alto", "--out-dir", str(image.parent)]) == 0
+    typed = [text + " آخر" for text in TEXTS]
+    image.with_suffix(".gt.txt").write_text("\n".join(typed), "utf-8")
+    assert [line["text"] for line in Client(image.parent).lines()] == typed
+
+
 def test_a_line_image_keeps_its_transcription(tmp_path):
     save(tmp_path / "line.png", sheet(TEXTS[:1]).pixels)
     (tmp_path / "line.gt.txt").write_text("نص آخر", "utf-8")
@@ -157,7 +172,6 @@ def test_a_long_pdf_is_read_only_where_it_is_opened(tmp_path):
     assert len(client.pages) == 500
     assert len(client.lines(499)) == 3
     assert [path.name for path in tmp_path.glob("*.json")] == ["book.pdf.0500.boxes.json"]
-    assert client.http.get("/api/text").text.count("\f") == 499
 
 
 def test_pages_are_in_natural_order_and_a_bad_one_spoils_no_other(image):
@@ -222,17 +236,32 @@ def test_a_lines_picture_is_its_box(client, image):
     assert np.array_equal(picture, sheet().pixels[y : y + height, x : x + width])
 
 
-def teach(client):
-    status = client.http.post("/api/teaching", json={}).json
-    while status["stage"]:
-        time.sleep(0.02)
-        status = client.get("teaching")
-    return status
+def test_teaching_asks_for_confirmed_lines_only_while_there_are_none(client):
+    line = client.lines()[0]
+    assert "No line is confirmed" in client.run("teaching")["error"]
+    assert client.get("teaching")["error"]
+    client.edit(line, "confirm", {"text": TEXTS[0]})
+    assert not client.get("teaching")["error"]
 
 
-def test_teaching_needs_confirmed_lines(client):
-    client.lines()
-    assert "No line is confirmed" in teach(client)["error"]
+def test_a_cancelled_lesson_leaves_no_model(client, image, monkeypatch):
+    started, cancelled = threading.Event(), threading.Event()
+
+    def adapt(model, lines, lang, out, progress):
+        started.set()
+        cancelled.wait(60)
+        progress(0.5)
+        raise AssertionError("it went on")
+
+    monkeypatch.setattr("haartrain.boosting.adaptation.adapt", adapt)
+    client.edit(client.lines()[0], "confirm", {"text": TEXTS[0]})
+    client.send("teaching")
+    assert started.wait(60)
+    client.send("teaching/cancel")
+    cancelled.set()
+    status = client.wait("teaching")
+    assert status["cancelled"] and not status["error"]
+    assert not list(image.parent.glob("taught-*"))
 
 
 @pytest.mark.parametrize(("after", "kept"), [(2.0, True), (9.0, False)])
@@ -250,7 +279,7 @@ def test_a_better_model_rereads_only_what_nobody_touched(client, image, monkeypa
     client.edit(first, "confirm", {"text": "مؤكد"})
     client.edit(second, "draft", {"text": "مسودة"})
     before = stored(image)
-    assert teach(client)["result"]["kept"] == kept
+    assert client.run("teaching")["result"]["kept"] == kept
     assert stored(image)[:2] == before[:2]
     assert (stored(image)[2].reader != third["reader"]) == kept
     assert Client(image.parent).workspace.reader.name == stored(image)[2].reader

@@ -96,7 +96,6 @@ def test_the_command_explains_what_is_wrong(form, tmp_path, capsys, monkeypatch)
     assert "no such folder" in fails(tmp_path / "missing")
     assert "not a folder" in fails(form)
     (tmp_path / "empty").mkdir()
-    assert "no images or PDFs" in fails(tmp_path / "empty")
     assert "no glyph set 'xyz'" in fails(form.parent, "--lang", "xyz")
     assert "cannot read the model" in fails(form.parent, "--model", tmp_path / "empty")
     with socket.create_server(("127.0.0.1", 0)) as taken:
