@@ -15,6 +15,7 @@ COMMANDS = {
     "align": "find each glyph's box in transcribed lines",
     "measure": "measure a model against transcriptions",
     "annotate": "correct readings and teach the model in a browser",
+    "publish": "write a corrected book in any of detect's formats",
     "export": "write a model's cascades as OpenCV XML",
     "segment": "cut a page into lines, words and characters by their contours",
     "forms": "print sample forms, and extract the characters from their scans",
