@@ -5,14 +5,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from support import ROOT, SANS
 from support_annotate import (
     ARABIC,
     EXAMPLE,
     TEXTS,
     Server,
-    launch_chromium,
     rate,
     save,
     save_form,
@@ -20,63 +19,14 @@ from support_annotate import (
     sheet,
     stored,
 )
+from support_browser import fields, press, retype, saved, show
 
 from haartrain.truth.lines import load_lines
-
-expect.set_options(timeout=60_000)  # the first reading may have to compile the kernels
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield launch_chromium(playwright) or pytest.skip("chromium is not on PATH")
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens tabs, and fails if one threw an error or asked another server for anything."""
-    context = browser.new_context(viewport={"width": 1280, "height": 800})
-    faults = []
-
-    def open_tab(url):
-        tab = context.new_page()
-        tab.on("pageerror", lambda error: faults.append(error))
-        tab.on("request", lambda r: r.url.startswith((url, "data:")) or faults.append(r.url))
-        tab.goto(url)
-        expect(tab.locator("main > section:visible")).to_be_visible()
-        return tab
-
-    yield open_tab
-    context.close()
-    assert not faults
 
 
 @pytest.fixture
 def image(tmp_path):
     return save(tmp_path / "book" / "page1.png", sheet().pixels)
-
-
-def press(tab, *keys):
-    for key in keys:
-        tab.keyboard.press(key)
-
-
-def saved(tab):
-    expect(tab.locator("#saving")).to_have_text("Saved")
-
-
-def fields(tab):
-    return tab.locator("#rows textarea")
-
-
-def retype(tab, text):
-    tab.keyboard.press("Control+a")
-    tab.keyboard.insert_text(text)
-
-
-def show(tab, key, view):
-    tab.keyboard.press(key)
-    expect(tab.locator(f"#{view} :focus")).to_have_count(1)
 
 
 def drag(tab, view, start, end):
@@ -138,8 +88,10 @@ def test_open_correct_reload_kill_restart_and_teach(visit, tmp_path):
         assert [line.text for line in stored(first)] == texts
         expect(fields(tab).first).to_have_value(stored(second)[0].text)
 
+        tab.click("#download")
+        tab.check("[value=txt]")
         with tab.expect_download() as download:
-            tab.click("#download")
+            tab.click("#download-start")
         assert Path(download.value.path()).read_text("utf-8").startswith("\n".join(texts) + "\n\f")
     finally:
         server.kill()
@@ -169,7 +121,7 @@ def test_doubtful_words_order_and_undo(visit, image):
         tab = visit(url)
         word = stored(image)[0].words[2].text
         expect(tab.locator("#rows li:first-child mark")).to_have_text([word])
-        press(tab, "Tab")
+        press(tab, "Tab", "Tab")  # past the last doubtful word, it stays in the line
         tab.keyboard.type("كلمة")
         press(tab, "Enter")
         saved(tab)

@@ -21,6 +21,8 @@ export const pause = (milliseconds) => new Promise((wake) => setTimeout(wake, mi
 
 export const book = await ask("book");
 
+export const languageName = (code) => new Map(book.languages).get(code) ?? code;
+
 /** What this tab keeps across a reload. It does without if the storage is full or forbidden. */
 export const kept = {
   get(name, storage = "sessionStorage") {

@@ -38,7 +38,7 @@ const ALIASES = {
 export function chord(event) {
   const typed = /^[a-z]$/i.test(event.key) && `Key${event.key.toUpperCase()}`;
   const zoom = { "+": "Equal", "-": "Minus" }[event.key];
-  if (zoom && !event.ctrlKey && !event.metaKey) return zoom;
+  if (zoom && !event.ctrlKey && !event.metaKey) return event.altKey ? `Alt+${zoom}` : zoom;
   const held = [
     (event.ctrlKey || event.metaKey) && "Ctrl",
     event.altKey && "Alt",

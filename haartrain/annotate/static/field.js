@@ -2,11 +2,14 @@
 
 import { book } from "./api.js";
 import { element, onKeys } from "./dom.js";
-import { lineAt, textOf, typeText } from "./lines.js";
+import { lineAt, pages, textOf, typeText } from "./lines.js";
 
 const DOUBTFUL_BELOW = 0.8;
 
 export const isDoubtful = ({ confidence }) => confidence != null && confidence < DOUBTFUL_BELOW;
+
+/** An English line in an Arabic book is typed from the left. */
+export const directionOf = (line) => (line?.direction === "ltr" ? "ltr" : book.direction);
 
 /** The words of the text, each with the model's word if it still stands as that was read. */
 function wordsOf(text, read = []) {
@@ -31,7 +34,7 @@ export class Field {
 
   constructor(place) {
     this.place = place;
-    const script = { dir: book.direction, lang: book.language };
+    const script = { lang: pages.get(place.page)?.language ?? book.language };
     this.marks = element("div", { ...script, className: "marks", ariaHidden: true });
     this.input = element("textarea", { ...script, rows: 1, spellcheck: false });
     this.input.ariaLabel = "The line's text";
@@ -52,6 +55,7 @@ export class Field {
       this.input.setSelectionRange(caret, caret);
     }
     this.input.disabled = !line;
+    this.input.dir = this.marks.dir = directionOf(line);
     this.words = wordsOf(text, line?.words);
     this.doubtful = this.words.filter(({ read }) => read && !line.confirmed && isDoubtful(read));
     const parts = this.doubtful.flatMap((word, i) => [
@@ -74,9 +78,10 @@ export class Field {
     return read[read.indexOf(this.words[anchor]?.read) + index - anchor];
   }
 
+  /** After the last comes the first again: Enter must still confirm this line, and no other. */
   #selectDoubtful() {
-    const word = this.doubtful.find(({ start }) => start >= this.input.selectionEnd);
+    const next = this.doubtful.find(({ start }) => start >= this.input.selectionEnd);
+    const word = next ?? this.doubtful[0];
     if (word) this.input.setSelectionRange(word.start, word.end);
-    return Boolean(word);
   }
 }

@@ -6,7 +6,7 @@ import { ask, book, kept, pause, send } from "./api.js";
 const RETRY_MILLISECONDS = 700;
 
 export const events = new EventTarget();
-export const pages = new Map(); // id to {width, height, order}
+export const pages = new Map(); // id to {width, height, rotation, language, regions, order}
 const saved = new Map();
 const outbox = kept.get("outbox") ?? [];
 let sending = null;
@@ -53,10 +53,16 @@ async function askFresh(path) {
 }
 
 export async function loadPage(page) {
-  const { width, height, lines } = await askFresh(`pages/${page}`);
+  const { lines, ...about } = await askFresh(`pages/${page}`);
   for (const id of pages.get(page)?.order ?? []) saved.delete(keyOf({ page, id }));
   for (const line of lines) saved.set(keyOf({ page, id: line.id }), line);
-  pages.set(page, { width, height, order: lines.map((line) => line.id) });
+  pages.set(page, { ...about, order: lines.map((line) => line.id) });
+}
+
+/** After files were added, or the language was changed. */
+export async function reloadBook() {
+  Object.assign(book, await ask("book"));
+  emit("book");
 }
 
 /** For a list of {page, line, ...} from all over the book. */
@@ -122,11 +128,12 @@ function receive(entry, status, data) {
   entry.done?.(status === 200);
 }
 
-function remember(place, { line, index }) {
+function remember(place, { line, index, regions }) {
   if (line) saved.set(keyOf(place), line);
   else saved.delete(keyOf(place));
   const page = pages.get(place.page);
   if (!page) return;
+  page.regions = regions;
   page.order = page.order.filter((id) => id !== place.id);
   if (line) page.order.splice(index, 0, place.id);
 }

@@ -1,27 +1,29 @@
 // The header, and what all the views share.
 
-import { ask, book } from "./api.js";
+import { book } from "./api.js";
+import "./book.js";
 import { $, clearNotices, counted, element, notify, onKeys } from "./dom.js";
+import "./download.js";
 import "./gallery.js";
 import "./glyphs.js";
 import { canStep, step } from "./history.js";
 import * as lines from "./lines.js";
 import { emit, lineAt, on, unsaved } from "./lines.js";
 import "./page.js";
-import { VIEWS, at, go, pageIndex, rememberedPosition, showing, turnPage } from "./position.js";
+import { leavePage, showProgressSoon } from "./pager.js";
+import { VIEWS, at, go, rememberedPosition, showsOnePage } from "./position.js";
 import "./proofread.js";
+import "./replace.js";
 import "./teaching.js";
+import "./uploads.js";
 
-const PROGRESS_DELAY = 300;
-const pageList = $("#pages");
 const tabs = [...document.querySelectorAll("[data-view]")];
-let progressTimer;
 
-function showPosition() {
-  for (const tab of tabs) tab.ariaPressed = tab.dataset.view === at.view;
-  pageList.value = at.page;
-  $("#previous-page").disabled = pageIndex(at.page) === 0;
-  $("#next-page").disabled = pageIndex(at.page) === book.pages.length - 1;
+function showTabs() {
+  for (const tab of tabs) {
+    tab.ariaPressed = tab.dataset.view === at.view;
+    tab.disabled = tab.dataset.view !== "book" && !book.pages.length;
+  }
 }
 
 function showSaving() {
@@ -34,33 +36,17 @@ function showSaving() {
   for (const direction of ["undo", "redo"]) $(`#${direction}`).disabled = !canStep(direction);
 }
 
-async function showProgress() {
-  const progress = await ask("progress");
-  book.pages.forEach(({ id, name }, i) => {
-    const [done, all] = progress[id] ?? [];
-    const text = `${i + 1}. \u2068${name}\u2069${all ? ` (${done}/${all})` : ""}`;
-    if (pageList[i].text !== text) pageList[i].text = text;
-  });
-  const confirmed = Object.values(progress).reduce((sum, [done]) => sum + done, 0);
-  $("#progress").textContent = `${counted(confirmed, "line")} confirmed`;
-}
-
-function showProgressSoon() {
-  clearTimeout(progressTimer);
-  progressTimer = setTimeout(() => showProgress().catch(() => {}), PROGRESS_DELAY);
-}
-
 /** Another tab, or a newly taught model, may have changed the page. */
 async function refresh() {
   showProgressSoon();
-  if (!lines.pages.has(at.page)) return;
+  if (!lines.pages.has(at.page) || !showsOnePage(at.view)) return;
   await lines.loadPage(at.page).catch(() => {}); // the next edit will say what is wrong
   emit("refresh");
 }
 
 async function stepThrough(direction) {
   const place = await step(direction);
-  if (place && !showing("gallery")) go(place);
+  if (place && showsOnePage(at.view)) go(place);
 }
 
 function offerMine(entry) {
@@ -80,43 +66,38 @@ function offerMine(entry) {
   };
 }
 
-function leavePage(by) {
-  emit("turn-page");
-  turnPage(by);
-}
-
 document.title = `${book.name} · haartrain`;
 $("#book-name").textContent = book.name;
-pageList.append(...book.pages.map(({ id, name }, i) => new Option(`${i + 1}. ${name}`, id)));
-pageList.onchange = () => leavePage(pageList.selectedIndex - pageIndex(at.page));
-$("#previous-page").onclick = () => leavePage(-1);
-$("#next-page").onclick = () => leavePage(1);
 $("#undo").onclick = () => stepThrough("undo");
 $("#redo").onclick = () => stepThrough("redo");
 for (const tab of tabs) tab.onclick = () => go({ ...at, view: tab.dataset.view });
 
-const outsideLists = (action) => (event) => event.target.tagName !== "SELECT" && action();
-$("#picker").onkeydown = (event) => event.stopPropagation();
+const inPage = (action) => (event) =>
+  event.target.tagName !== "SELECT" && !["book", "replace"].includes(at.view) && action();
+// The fields of search and replace keep the browser's own undo.
+const undoing = (direction) => (event) => event.target.type !== "text" && stepThrough(direction);
+for (const dialog of document.querySelectorAll("dialog"))
+  dialog.onkeydown = (event) => event.stopPropagation();
 onKeys(document, {
-  ...Object.fromEntries(VIEWS.map((view, i) => [`Alt+Digit${i + 1}`, () => go({ ...at, view })])),
-  PageUp: outsideLists(() => leavePage(-1)),
-  PageDown: outsideLists(() => leavePage(1)),
-  "Ctrl+KeyZ": () => stepThrough("undo"),
-  "Ctrl+Shift+KeyZ": () => stepThrough("redo"),
-  "Ctrl+KeyY": () => stepThrough("redo"),
+  ...Object.fromEntries(VIEWS.map((view, i) => [`Alt+Digit${i}`, () => go({ ...at, view })])),
+  PageUp: inPage(() => leavePage(-1)),
+  PageDown: inPage(() => leavePage(1)),
+  "Ctrl+KeyZ": undoing("undo"),
+  "Ctrl+Shift+KeyZ": undoing("redo"),
+  "Ctrl+KeyY": undoing("redo"),
 });
 
-on("position", showPosition);
+for (const name of ["position", "book"]) on(name, showTabs);
 on("saving", showSaving);
-on("saved", ({ entry }) => entry.action === "draft" || showProgressSoon());
 on("refused", notify);
 on("conflict", offerMine);
 on("stale", refresh);
-on("taught", () => {
-  for (const page of lines.pages.keys()) if (page !== at.page) lines.pages.delete(page);
+// Another model, language or run may have read any page anew.
+on("model", () => {
+  const inSight = showsOnePage(at.view) && at.page;
+  for (const page of lines.pages.keys()) if (page !== inSight) lines.pages.delete(page);
   refresh();
 });
-for (const view of VIEWS) on(`open-${view}`, showProgressSoon);
 for (const name of ["keydown", "pointerdown"]) $("main").addEventListener(name, clearNotices, true);
 addEventListener("focus", refresh);
 addEventListener("unhandledrejection", ({ reason }) => notify(reason.message));

@@ -1,20 +1,24 @@
-// The whole page, on which lines are added, resized and dropped.
+// The whole page, on which lines are added, resized and dropped, and regions are chosen.
 
 import { book } from "./api.js";
 import { editBoxes } from "./box_editing.js";
 import { $, onTools } from "./dom.js";
 import { around, centreOf, clamp, shifted } from "./geometry.js";
-import { edit, lineAt, on, placesOn, textOf } from "./lines.js";
+import { edit, lineAt, on, pages, placesOn, textOf } from "./lines.js";
 import { at, go, neighbour, select, showing } from "./position.js";
 import { lineItems } from "./proofread.js";
+import { chooseRegion, chosenRegion, regionKeys, regions, showRegions } from "./regions.js";
 import { Stage } from "./stage.js";
 
 const TURN_DEGREES = 0.25;
 const stage = new Stage($("#page .stage"));
 
 function draw() {
-  if (!showing("page") || stage.page !== at.page) return;
+  if (!showing("page") || stage.page !== at.page || !pages.has(at.page)) return;
+  if (stage.showPage(at.page)) stage.fit(); // a new reading may have turned it
+  Object.assign(stage, { regions: regions(), chosenRegion: chosenRegion() });
   stage.show(...lineItems());
+  showRegions();
   $("#page-line").textContent = lineAt(at) ? textOf(lineAt(at)) : "";
 }
 
@@ -59,6 +63,7 @@ onTools($("#page"), stage.container, {
     change: (box, run) => move({ box }, run),
     add,
   }),
+  ...regionKeys,
   ArrowDown: () => choose(neighbour(1)),
   ArrowUp: () => choose(neighbour(-1)),
   KeyN: addBelow,
@@ -69,7 +74,22 @@ onTools($("#page"), stage.container, {
   Enter: () => go({ ...at, view: "proofread" }),
 });
 
-Object.assign($("#page-line"), { dir: book.direction, lang: book.language });
+/** A click on a region's number, or in an area that has no lines to click on. */
+function chooseUnderPointer(event) {
+  if (event.button || event.target.closest(".item")) return;
+  const [x, y] = stage.pointAt(event);
+  const holds = ({ box, lines }) =>
+    !lines.length && x >= box[0] && x <= box[0] + box[2] && y >= box[1] && y <= box[1] + box[3];
+  const region = regions()[event.target.closest(".region")?.dataset.region] ?? regions().find(holds);
+  if (region) chooseRegion(region);
+}
+
+stage.container.addEventListener("pointerdown", chooseUnderPointer);
+on("reveal", (region) => {
+  stage.reveal(region);
+  stage.container.focus();
+});
+$("#page-line").dir = book.direction;
 on("open-page", () => {
   if (stage.showPage(at.page)) stage.fit();
   draw();

@@ -4,7 +4,9 @@ import { book, kept } from "./api.js";
 import { $ } from "./dom.js";
 import { emit, lineAt, loadPage, needsWork, pages, placesOn } from "./lines.js";
 
-export const VIEWS = ["proofread", "page", "glyphs", "gallery"];
+// Alt and a view's index open it.
+export const VIEWS = ["book", "proofread", "page", "glyphs", "gallery", "replace"];
+export const showsOnePage = (view) => ["proofread", "page", "glyphs"].includes(view);
 export const at = { view: null, page: null, id: null };
 let journeys = 0;
 
@@ -15,7 +17,7 @@ export function rememberedPosition() {
   const usual = book.hasModel && !book.hasForms ? "proofread" : "glyphs";
   return {
     view: VIEWS.includes(saved.get("view")) ? saved.get("view") : usual,
-    page: book.pages[Math.max(pageIndex(saved.get("page")), 0)].id,
+    page: book.pages[Math.max(pageIndex(saved.get("page")), 0)]?.id ?? null,
     id: saved.get("id"),
   };
 }
@@ -23,7 +25,7 @@ export function rememberedPosition() {
 /** Within a view, to a line that it already shows. */
 export function select({ page, id }) {
   Object.assign(at, { page, id });
-  const text = String(new URLSearchParams({ ...at, id: id ?? "" }));
+  const text = String(new URLSearchParams({ ...at, page: page ?? "", id: id ?? "" }));
   history.replaceState(null, "", `#${text}`);
   kept.set("at", text, "localStorage");
   emit("position");
@@ -32,19 +34,23 @@ export function select({ page, id }) {
 /** Without an id, to the first line that needs work. `box` is a glyph to show. */
 export async function go({ view = at.view, page = at.page, id = null, box = null }) {
   const journey = ++journeys;
-  const name = book.pages[pageIndex(page)].name;
-  at.view = view;
+  if (pageIndex(page) < 0) [page, id] = [book.pages[0]?.id ?? null, null];
+  at.view = page ? view : "book";
   select({ page, id });
+  if (!showsOnePage(at.view)) {
+    showOnly(at.view);
+    return emit(`open-${at.view}`);
+  }
   const known = pages.has(page);
-  if (!known && view !== "gallery") {
-    showWaiting(`Reading ${name}…`);
+  if (!known) {
+    showWaiting(`Reading ${book.pages[pageIndex(page)].name}…`);
     const failure = await loadPage(page).catch((error) => error.message);
     if (journey !== journeys) return;
     if (failure) return showWaiting(failure, true);
   }
   const places = placesOn(page);
   const first = places.find((place) => needsWork(lineAt(place))) ?? places[0];
-  if (view !== "gallery") select({ page, id: lineAt({ page, id }) ? id : (first?.id ?? null) });
+  select({ page, id: lineAt({ page, id }) ? id : (first?.id ?? null) });
   showOnly(view);
   emit(`open-${view}`, box);
   if (known) emit("stale");
@@ -54,7 +60,7 @@ export async function go({ view = at.view, page = at.page, id = null, box = null
 
 export function turnPage(by) {
   const page = book.pages[pageIndex(at.page) + by];
-  if (page) go({ view: at.view === "gallery" ? VIEWS[0] : at.view, page: page.id });
+  if (page) go({ view: showsOnePage(at.view) ? at.view : "proofread", page: page.id });
   return Boolean(page);
 }
 

@@ -1,35 +1,37 @@
 // Each line's image above its text, in page order or least confident first.
 
 import { book, kept } from "./api.js";
-import { $, element, notify, onKeys, place as lay } from "./dom.js";
-import { Field } from "./field.js";
-import { clamp, levelled } from "./geometry.js";
+import { $, counted, element, notify, onKeys } from "./dom.js";
+import { Field, directionOf } from "./field.js";
+import { clamp } from "./geometry.js";
 import * as lines from "./lines.js";
 import { keyOf, lineAt, on, placesOn, samePlace, stateOf } from "./lines.js";
 import { at, go, pageIndex, select, showing, turnPage } from "./position.js";
+import { Print } from "./print.js";
 import { Stage } from "./stage.js";
 
 const STATES = { open: "", typed: "Edited", confirmed: "✓", rejected: "Rejected" };
 const TALLEST_IMAGE = 72;
+const ZOOMS = [0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4];
+const WHEEL_STEP = 50; // a touchpad sends many small turns for one of a mouse
 const list = $("#rows");
 const order = $("#order");
 const thumbnail = new Stage($("#thumbnail"), { handles: false });
 const ruler = element("canvas").getContext("2d");
 let rows = new Map();
+let zoom = kept.get("zoom", "localStorage") ?? 1;
 
 class Row {
   constructor(place) {
     this.place = place;
     this.field = new Field(place);
-    this.image = element("img", { alt: "The line as printed", loading: "lazy" });
-    this.overlay = element("div");
-    this.print = element("div", { className: "print" }, this.image, this.overlay);
+    this.print = new Print();
     this.number = element("span");
     this.state = element("span", { className: "state" });
     const margin = element("div", { className: "margin" }, this.number, this.state);
-    this.element = element("li", { dir: book.direction }, margin, this.print, this.field.element);
-    this.image.onerror = () => this.image.removeAttribute("src"); // the next update tries again
-    this.print.onclick = () => this.field.input.focus();
+    this.element = element("li", { dir: book.direction }, margin);
+    this.element.append(this.print.element, this.field.element);
+    this.print.element.onclick = () => this.field.input.focus();
     this.field.input.onfocus = () => samePlace(place, at) || select(place);
     onKeys(this.field.input, {
       Enter: () => this.#confirm(),
@@ -48,21 +50,23 @@ class Row {
     this.field.update();
     const query = new URLSearchParams({ id: line.id, at: [line.box, line.skew] });
     const source = `/api/pages/${this.place.page}/line?${query}`;
-    if (!line.saving && this.image.getAttribute("src") !== source) this.image.src = source;
+    if (!line.saving) this.print.load(source);
+    this.print.element.dir = directionOf(line);
     this.markImage();
   }
 
   /** Set the text about as wide as the print, so that each word stands under its image. */
   fit() {
-    const [{ box }, text] = [lineAt(this.place), this.field.input.value];
-    const width = Math.min(this.field.element.clientWidth - 24, (TALLEST_IMAGE * box[2]) / box[3]);
-    Object.assign(this.print.style, { width: `${width}px`, aspectRatio: box[2] / box[3] });
+    const [line, text] = [lineAt(this.place), this.field.input.value];
+    const room = Math.max(this.field.element.clientWidth - 24, 1);
+    const width = Math.min(room, (TALLEST_IMAGE * line.box[2]) / line.box[3]);
+    this.print.lay(line, zoom * width, room);
     ruler.font = `100px ${getComputedStyle(list).getPropertyValue("--script")}`;
     const ems = ruler.measureText(text).width / 100;
     const size = text ? clamp((0.94 * width) / ems, 21, 30) : 26;
     const spare = (0.96 * width - size * ems) / Math.max(text.split(" ").length - 1, 1);
-    const wordSpacing = `${clamp(spare, 0, size / 2)}px`;
-    Object.assign(this.field.element.style, { fontSize: `${size}px`, wordSpacing });
+    const wordSpacing = `${zoom * clamp(spare, 0, size / 2)}px`;
+    Object.assign(this.field.element.style, { fontSize: `${zoom * size}px`, wordSpacing });
   }
 
   markImage() {
@@ -70,11 +74,7 @@ class Row {
     const marks = this.field.doubtful.map(({ read }) => [read, "doubtful"]);
     const word = document.activeElement === this.field.input && this.field.wordAtCaret();
     if (word) marks.push([word, "at-caret"]);
-    const overlays = marks.map(([{ box }, className]) => {
-      const [x, , width] = levelled(box, line);
-      return lay(element("span", { className }), [x, line.box[1], width, line.box[3]], line.box);
-    });
-    this.overlay.replaceChildren(...overlays);
+    this.print.mark(line, marks);
   }
 
   focus() {
@@ -124,6 +124,13 @@ function show(places) {
   rows.forEach((row) => row.fit());
 }
 
+/** Text that no line holds must not pass unnoticed. */
+function showUnread() {
+  const { length } = (lines.pages.get(at.page)?.regions ?? []).filter((r) => r.kind === "unread");
+  $("#unread-note").hidden = !length || byDoubt();
+  $("#unread-note").textContent = `Show ${counted(length, "unread area")}`;
+}
+
 async function open(fromTheTop = false) {
   $("#order-note").textContent = byDoubt() ? "from all the pages read so far" : "";
   const places = byDoubt() ? await lines.loadLines("doubtful") : placesOn(at.page);
@@ -140,6 +147,7 @@ async function showThumbnail() {
   if (!lines.pages.has(at.page) || !showing("proofread")) return;
   if (thumbnail.showPage(at.page)) thumbnail.fit();
   thumbnail.show(...lineItems());
+  showUnread();
 }
 
 /** The lines of the present page for a stage, and which of them is chosen. */
@@ -157,16 +165,45 @@ const dismissing = (action) => () => {
 const reject = dismissing(lines.rejectLine);
 const drop = dismissing((place) => lines.edit(place, "drop"));
 
+function zoomTo(value) {
+  zoom = value;
+  kept.set("zoom", zoom, "localStorage");
+  $("#zoom-reset").textContent = `${Math.round(100 * zoom)}%`;
+  if (!showing("proofread")) return;
+  rows.forEach((row) => lineAt(row.place) && row.fit());
+  currentRow()?.focus();
+}
+
+const zoomBy = (steps) => showing("proofread") && zoomTo(ZOOMS[ZOOMS.indexOf(zoom) + steps] ?? zoom);
+let turned = 0;
+
+function zoomWithWheel(event) {
+  if (!event.ctrlKey) return;
+  event.preventDefault();
+  turned -= event.deltaY;
+  if (Math.abs(turned) < WHEEL_STEP) return;
+  zoomBy(Math.sign(turned));
+  turned = 0;
+}
+
+zoomTo(zoom);
+$("#zoom-in").onclick = () => zoomBy(1);
+$("#zoom-out").onclick = () => zoomBy(-1);
+$("#zoom-reset").onclick = () => zoomTo(1);
+list.addEventListener("wheel", zoomWithWheel, { passive: false });
 order.value = kept.get("order") ?? "page";
 order.onchange = () => {
   kept.set("order", order.value);
   open(true);
 };
+$("#unread-note").onclick = () => go({ ...at, view: "page" });
 $("#reject-line").onclick = reject;
 $("#drop-line").onclick = drop;
 onKeys(document, {
   "Alt+KeyR": reject,
   "Alt+KeyX": drop,
+  "Alt+Equal": () => zoomBy(1),
+  "Alt+Minus": () => zoomBy(-1),
   "Alt+KeyO": () => {
     if (!showing("proofread")) return;
     order.selectedIndex = 1 - order.selectedIndex;
@@ -186,7 +223,7 @@ function refresh() {
 }
 
 on("open-proofread", () => open());
-on("taught", () => showing("proofread") && byDoubt() && open());
+for (const name of ["model", "stepped"]) on(name, () => showing("proofread") && byDoubt() && open());
 on("turn-page", () => {
   order.value = "page";
   kept.set("order", order.value);

@@ -7,6 +7,7 @@ import { pages } from "./lines.js";
 const SIDES = [-1, 0, 1].flatMap((x) => [-1, 0, 1].map((y) => [x, y])).filter(([x, y]) => x || y);
 const HANDLE = 7; // screen pixels
 const LABEL = 19;
+const BADGE = 10; // its radius
 
 function veilAround({ box, skew = 0 }) {
   const [x, y, width, height] = box;
@@ -18,6 +19,8 @@ export class Stage {
   /** Each is {box, skew, label, classes}. */
   items = [];
   chosen = -1;
+  regions = []; // drawn round the items, and numbered
+  chosenRegion = null;
   spotlight = null; // a {box, skew} outside which the page is veiled
   zoom = 1; // screen pixels for one of the image
   #centre = [0, 0];
@@ -37,10 +40,11 @@ export class Stage {
 
   /** Returns whether this is another page than before. */
   showPage(page) {
-    if (page === this.page) return false;
-    const { width, height } = pages.get(page);
+    const { width, height, rotation } = pages.get(page);
+    const href = `/api/pages/${page}/image?turn=${rotation}`;
+    if (href === this.image.getAttribute("href")) return false;
     Object.assign(this, { page, whole: [0, 0, width, height] });
-    const image = shape("image", { href: `/api/pages/${page}/image`, width, height });
+    const image = shape("image", { href, width, height });
     this.image.replaceWith(image);
     this.image = image;
     return true;
@@ -110,6 +114,7 @@ export class Stage {
     const area = (i) => (i === this.chosen ? 0 : this.items[i].box[2] * this.items[i].box[3]);
     const order = [...this.items.keys()].sort((a, b) => area(b) - area(a));
     this.layer.replaceChildren(...order.map((index) => this.#shapeOf(index)));
+    this.layer.append(...this.regions.map((region, index) => this.#outlineOf(region, index)));
     if (this.spotlight) this.layer.prepend(veilAround(this.spotlight));
   }
 
@@ -118,6 +123,24 @@ export class Stage {
     this.zoom = clamp(zoom, 0.02, 40);
     this.#fitted = null;
     this.draw();
+  }
+
+  #outlineOf(region, index) {
+    const { kind, box, cells, direction } = region;
+    const rect = ([x, y, width, height], name) => shape("rect", { x, y, width, height, class: name });
+    const radius = BADGE / this.zoom;
+    const cx = direction === "ltr" ? box[0] - radius : box[0] + box[2] + radius;
+    const cy = box[1] + Math.min(radius, box[3] / 2);
+    const number = { x: cx, y: cy + 0.4 * radius, "font-size": 1.15 * radius };
+    const classes = `region ${kind} ${region === this.chosenRegion ? "current" : ""}`;
+    return shape(
+      "g",
+      { class: classes, "data-region": index },
+      ...cells.map((cell) => rect(cell.box, "cell")),
+      rect(box, "frame"),
+      shape("circle", { cx, cy, r: radius }),
+      shape("text", number, index + 1),
+    );
   }
 
   #shapeOf(index) {

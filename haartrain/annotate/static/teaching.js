@@ -1,20 +1,22 @@
 // The Teach button, its progress and its result.
 
-import { ask, book, pause, send } from "./api.js";
+import { ask, book, languageName } from "./api.js";
 import { $, counted, element, onKeys } from "./dom.js";
-import { emit, settled } from "./lines.js";
+import { Job } from "./jobs.js";
+import { emit, on, settled } from "./lines.js";
 
-const POLL_MILLISECONDS = 400;
 const STAGES = {
   loading: "Collecting the confirmed lines…",
   learning: "Learning from the confirmed lines. You can go on working.",
   reading: "Reading the unconfirmed lines again…",
 };
+const job = new Job("teaching");
 
-function report({ before, after, heldOut, trainedOn, unfit, kept }, folder) {
+function report({ before, after, heldOut, trainedOn, unfit, kept, language }, folder) {
+  const only = language === book.language ? "" : ` in ${languageName(language)}`;
   return [
     `Error on ${counted(heldOut, "held-out line")}: ${before.toFixed(1)}% before,`,
-    `${after.toFixed(1)}% after learning from ${counted(trainedOn, "line")}.`,
+    `${after.toFixed(1)}% after learning from ${counted(trainedOn, "line")}${only}.`,
     unfit.length ? `${counted(unfit.length, "line")} did not fit the image and went unused.` : "",
     kept
       ? `The model is in ${folder}.`
@@ -22,39 +24,38 @@ function report({ before, after, heldOut, trainedOn, unfit, kept }, folder) {
   ].join(" ");
 }
 
-function show({ stage, progress, error, result, folder }) {
-  $("#teaching").hidden = false;
-  $("#teaching").classList.toggle("failed", Boolean(error));
-  $("#teaching-text").textContent = STAGES[stage] ?? (error || report(result, folder));
-  Object.assign($("#teaching-progress"), { hidden: !stage, value: progress ?? 0 });
-  const unfit = stage ? [] : (result?.unfit ?? []);
-  $("#unfit").hidden = !unfit.length;
-  $("#unfit ul").replaceChildren(...unfit.map((line) => element("li", {}, line)));
-  $("#teaching-close").hidden = $("#teach").disabled = Boolean(stage);
-}
-
-async function follow(status) {
-  while (status.stage) {
-    show(status);
-    await pause(POLL_MILLISECONDS);
-    status = (await send("teaching")).data;
-  }
-  if (!status.error && !("after" in status.result)) status.error = "Teaching was interrupted.";
-  show(status);
-  if (!status.error) emit("taught");
+async function follow(body) {
+  $("#teach").disabled = $("#unfit").hidden = true;
+  const describe = ({ stage, cancelled }) => (cancelled ? "Stopping…" : STAGES[stage]);
+  const { error, cancelled, result, folder } = await job.follow(describe, body);
+  $("#teach").disabled = false;
+  if (error) return job.say(error, true);
+  if (cancelled) return job.say("Teaching was cancelled. Nothing has changed.");
+  if (!("after" in result)) return job.say("Teaching was interrupted.", true);
+  job.say(report(result, folder));
+  $("#unfit").hidden = !result.unfit.length;
+  $("#unfit ul").replaceChildren(...result.unfit.map((line) => element("li", {}, line)));
+  emit("model");
 }
 
 async function teach() {
   if ($("#teach").disabled) return;
   await settled();
-  follow((await send("teaching", {})).data);
+  if (!job.running) follow({});
+}
+
+/** The server forgets a complaint about too few lines once another is confirmed. */
+async function dropStaleError() {
+  if (job.running || job.banner.hidden || !job.banner.classList.contains("failed")) return;
+  const { error } = await ask("teaching");
+  if (!error && !job.running) job.banner.hidden = true;
 }
 
 $("#teach").onclick = teach;
-$("#teaching-close").onclick = () => ($("#teaching").hidden = true);
 onKeys(document, { "Alt+KeyT": teach });
+on("saved", ({ entry }) => entry.action === "draft" || dropStaleError());
 if (!book.hasModel) {
   const title = `No model reads ${book.languageName} yet: make one with haartrain train`;
   Object.assign($("#teach"), { disabled: true, title });
 }
-ask("teaching").then((status) => (status.stage || status.error) && follow(status));
+ask("teaching").then((status) => (status.stage || status.error) && follow());

@@ -1,0 +1,82 @@
+// The Download dialog. A file that lacks pages is only given after the user has seen which.
+
+import { book, kept } from "./api.js";
+import { $, counted, element } from "./dom.js";
+import { Job } from "./jobs.js";
+import { emit, on, settled } from "./lines.js";
+
+const FORMATS = {
+  pdf: ["Searchable PDF", "the scans, with text to search and copy"],
+  docx: ["Word", "text to edit, with headings and tables"],
+  txt: ["Plain text", "line by line"],
+  md: ["Markdown", "paragraphs, headings and tables"],
+  alto: ["ALTO XML", "for digital libraries"],
+  page: ["PAGE XML", "for eScriptorium and Transkribus"],
+  hocr: ["hOCR", "HTML with the place of each word"],
+  json: ["JSON", "everything, for programs"],
+  tsv: ["TSV", "a table of the words"],
+};
+const dialog = $("#download-dialog");
+const job = new Job("downloading", "download");
+const link = $("#download-link");
+
+function option(format) {
+  const [name, purpose] = FORMATS[format] ?? [format, ""];
+  const input = element("input", { type: "radio", name: "format", value: format });
+  input.checked = format === (kept.get("format", "localStorage") ?? "pdf");
+  return element("label", {}, input, element("b", {}, name), element("span", {}, purpose));
+}
+
+function list(part, items) {
+  part.hidden = !items.length;
+  $("ul", part).replaceChildren(...items.map((text) => element("li", {}, text)));
+}
+
+function clear() {
+  job.banner.hidden = link.hidden = true;
+  for (const id of ["#download-missing", "#download-notices"]) list($(id), []);
+}
+
+function describe({ progress, cancelled }) {
+  const page = Math.round(progress * book.pages.length) + 1;
+  return cancelled ? "Stopping…" : `Page ${page} of ${book.pages.length}…`;
+}
+
+async function download() {
+  const format = $("#formats :checked").value;
+  kept.set("format", format, "localStorage");
+  clear();
+  await settled();
+  const { error, cancelled, result } = await job.follow(describe, { book: book.id, format });
+  emit("model"); // pages that nobody had opened have been read
+  if (cancelled) return job.say("Cancelled.");
+  if (!dialog.open) dialog.showModal();
+  if (error || !result.url) return job.say(error || "The download was interrupted.", true);
+  const { url, name, missing, notices } = result;
+  list($("#download-missing"), missing);
+  list($("#download-notices"), notices);
+  const textContent = missing.length ? "Download the other pages" : "Save it again";
+  Object.assign(link, { href: url, download: name, hidden: false, textContent });
+  if (missing.length) return job.say(`${counted(missing.length, "page")} could not be read.`, true);
+  job.say(`\u2068${name}\u2069 has been downloaded, with ${counted(book.pages.length, "page")}.`);
+  link.click();
+}
+
+function open() {
+  if (!job.running) clear();
+  dialog.showModal();
+}
+
+const known = Object.keys(FORMATS).filter((format) => book.formats.includes(format));
+$("#formats").append(...[...new Set([...known, ...book.formats])].map(option));
+$("#formats").onchange = clear;
+$("#download-start").onclick = download;
+$("#download-close").onclick = () => dialog.close();
+for (const button of [$("#download"), $("#download-book")]) button.onclick = open;
+
+function enable() {
+  $("#download-start").disabled = $("#formats").disabled = job.running;
+  $("#download").disabled = $("#download-book").disabled = !book.pages.length;
+}
+for (const name of ["book", "job"]) on(name, enable);
+enable();

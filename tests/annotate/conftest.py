@@ -1,0 +1,3 @@
+from support_browser import browser, visit
+
+__all__ = ["browser", "visit"]
