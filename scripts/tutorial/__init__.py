@@ -1,0 +1,1 @@
+"""Make the scan and the pictures of docs/tutorial.md."""
