@@ -68,7 +68,10 @@ def _about_page(number: int, width: int, height: int) -> dict[str, object]:
 
 
 def _table(sheet: Sheet, table: Block, name: str) -> str:
-    """ALTO has no grid, so a cell's ID ends in its first and last row and column."""
+    """ALTO has no grid, so a cell's ID is the table's with its first and last row and column.
+
+    The cells follow the table: Kraken would pass over their lines if they stood inside it.
+    """
     frame = ImageFrame(sheet.page)
     cells = []
     for cell in table.cells:
@@ -76,7 +79,7 @@ def _table(sheet: Sheet, table: Block, name: str) -> str:
         columns = f"{cell.column}-{cell.column + cell.column_span - 1}"
         cells.append(_text_block(sheet, table, f"{name}_r{rows}_c{columns}", cell))
     box = frame.holding(table.box, table.lines)
-    return _block("ComposedBlock", name, "table", box, frame, {"TYPE": "table"}, *cells)
+    return _block("ComposedBlock", name, "table", box, frame, {"TYPE": "table"}) + "".join(cells)
 
 
 def _text_block(sheet: Sheet, block: Block, name: str, cell: Cell | None = None) -> str:

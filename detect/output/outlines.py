@@ -1,5 +1,6 @@
 """Shapes for ALTO and PAGE, whose consumers cut them out of the image as it is stored."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from detect.result import Box, Line, Page, enclosing
 
 Point = tuple[int, int]
+_SHORTEST_BASELINE = 5  # pixels; Kraken refuses less, and a lone zero may be narrower
 
 
 class ImageFrame(NamedTuple):
@@ -22,23 +24,26 @@ class ImageFrame(NamedTuple):
         return (height, width) if self.page.rotation % 180 else (width, height)
 
     def point(self, x: int, y: int) -> Point:
+        """On a pixel of the image: Kraken refuses a shape that reaches the far edge."""
         width, height = self.page.width, self.page.height
-        x, y = min(max(x, 0), width), min(max(y, 0), height)
         turned = (x, y), (height - y, x), (width - x, height - y), (y, width - x)
-        return turned[self.page.rotation // 90]
+        (x, y), (width, height) = turned[self.page.rotation // 90], self.size
+        return min(max(x, 0), width - 1), min(max(y, 0), height - 1)
 
     def box(self, box: Box) -> Box:
         """At least a pixel each way, as a shape without area is invalid."""
         (x0, y0), (x1, y1) = self.point(box.x, box.y), self.point(box.right, box.bottom)
         width, height = self.size
-        x, y = min(x0, x1, width - 1), min(y0, y1, height - 1)
+        x, y = max(min(x0, x1, width - 2), 0), max(min(y0, y1, height - 2), 0)
         return Box(x, y, max(abs(x1 - x0), 1), max(abs(y1 - y0), 1))
 
     def baseline(self, line: Line) -> list[Point]:
         """It starts at the text's left end however the image lies, which tells which way is up."""
         points = list(dict.fromkeys(self.point(x, y) for x, y in line.baseline))
-        if len(points) == 1:
-            points = [self.point(x, line.baseline[0][1]) for x in (line.box.x, line.box.right)]
+        if math.dist(points[0], points[-1]) < _SHORTEST_BASELINE:
+            length, y = max(line.box.width, _SHORTEST_BASELINE), line.baseline[0][1]
+            left = max(min(line.box.x, self.page.width - 1 - length), 1)
+            points = [self.point(left, y), self.point(left + length, y)]
         return points
 
     def outline(self, line: Line) -> list[Point]:

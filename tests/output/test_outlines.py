@@ -10,6 +10,7 @@ from PIL import Image
 from support_output import HEIGHT, WIDTH, block_of, page_of, written
 
 from detect.output.formats import Destination
+from detect.result import Box
 
 LINES = ["السلام على الأولاد في هذا الصباح الجميل من أيام الربيع"] * 3
 
@@ -42,10 +43,27 @@ def test_a_skewed_line_holds_its_baseline_and_not_its_neighbour(format):
     page = page_of(replace(block, lines=overlong + block.lines[1:]))
     lines = list(outlines_and_baselines(format, etree.fromstring(written(format, [page]))))
     assert all(holds(*line) for line in lines)
-    assert lines[0][0].max() == WIDTH
+    assert lines[0][0].max() == WIDTH - 1
     assert (
         cv2.intersectConvexConvex(lines[1][0], lines[2][0])[0] < cv2.contourArea(lines[1][0]) / 10
     )
+
+
+@pytest.mark.parametrize("format", ["alto", "page"])
+@pytest.mark.parametrize("rotation", [0, 90, 180, 270])
+@pytest.mark.parametrize("corner", [(0, 0), (WIDTH - 3, HEIGHT - 3)])
+def test_a_lone_dot_in_a_corner_has_a_baseline_and_stays_in_the_image(format, rotation, corner):
+    block, box = block_of(["٠"]), Box(*corner, 3, 3)
+    word = replace(block.lines[0].words[0], box=box)
+    baseline = (box.x, box.bottom), (box.right, box.bottom)
+    line = replace(block.lines[0], words=(word,), box=box, baseline=baseline)
+    page = page_of(replace(block, lines=(line,), box=box), rotation=rotation)
+    ((outline, baseline),) = outlines_and_baselines(
+        format, etree.fromstring(written(format, [page]))
+    )
+    size = (HEIGHT, WIDTH) if rotation % 180 else (WIDTH, HEIGHT)
+    assert outline.min() >= 0 and all(outline.max(0) < size)
+    assert holds(outline, baseline) and np.linalg.norm(baseline[1] - baseline[0]) >= 5
 
 
 @pytest.mark.parametrize("format", ["alto", "page"])

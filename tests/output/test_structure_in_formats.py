@@ -66,9 +66,11 @@ def test_hocr_has_a_real_table(parse):
 def test_alto_tags_its_blocks():
     root = etree.fromstring(written("alto", [PAGE]))
     labels = {tag.get("ID"): tag.get("LABEL") for tag in root.find("{*}Tags")}
-    blocks = root.find(".//{*}PrintSpace")
+    space = root.find(".//{*}PrintSpace")
+    blocks = [block for block in space if block.get("TAGREFS") != "table-cell"]
     assert [labels[block.get("TAGREFS")] for block in blocks] == [*KINDS, "picture", "unread"]
-    cells = root.findall(".//{*}ComposedBlock/{*}TextBlock")
+    table = space.find("{*}ComposedBlock").get("ID")
+    cells = [block for block in space if block.get("ID").startswith(f"{table}_")]
     assert [len(cell.findall("{*}TextLine")) for cell in cells] == [len(c.lines) for c in CELLS]
     assert cells[1].get("ID").endswith("_r0-0_c1-2")
     assert blocks[5].find("{*}TextLine").get("BASEDIRECTION") == "ltr"
