@@ -85,20 +85,14 @@ def _about(name: str, kind: str) -> dict[str, object]:
 
 
 def _reading_order(blocks: tuple[Block, ...]) -> str:
-    """A table is a group of its cells, as it has no lines of its own."""
-
-    def place(index: int, name: str) -> str:
-        return element("RegionRefIndexed", {"index": index, "regionRef": name})
-
-    places = []
-    for index, block in enumerate(blocks):
-        name = f"b{index + 1}"
-        if block.cells:
-            group = {"id": f"{name}_order", "index": index, "regionRef": name}
-            cells = (place(n, _cell_name(name, cell)) for n, cell in enumerate(block.cells))
-            places.append(element("OrderedGroupIndexed", group, *cells))
-        else:
-            places.append(place(index, name))
+    """A table is followed by its cells. OCR-D's validator fails on a group that stands for one."""
+    names = []
+    for b, block in enumerate(blocks, 1):
+        names += [f"b{b}", *(_cell_name(f"b{b}", cell) for cell in block.cells)]
+    places = (
+        element("RegionRefIndexed", {"index": index, "regionRef": name})
+        for index, name in enumerate(names)
+    )
     return element("ReadingOrder", {}, element("OrderedGroup", {"id": "order"}, *places))
 
 
@@ -147,9 +141,12 @@ def _line(sheet: Sheet, line: Line, name: str) -> str:
         element("Word", {"id": f"{name}_w{w}"}, _coords(frame.box(word.box)), _text(word))
         for w, word in enumerate(line.words, 1)
     ]
+    # A line takes "right-to-left" from its region. If it said so itself, OCR-D would expect its
+    # words in the opposite order to that in which they are read.
+    direction = {"readingDirection": _DIRECTIONS["ltr"]} if sheet.direction(line) == "ltr" else {}
     return element(
         "TextLine",
-        {"id": name, "readingDirection": _DIRECTIONS[sheet.direction(line)]},
+        {"id": name, **direction},
         element("Coords", {"points": listed(frame.outline(line))}),
         element("Baseline", {"points": listed(frame.baseline(line))}),
         *words,

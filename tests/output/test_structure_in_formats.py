@@ -85,7 +85,9 @@ def test_page_xml_has_typed_regions_and_cell_roles():
     roles = [tuple(map(int, role.values())) for role in table.iterfind(".//{*}TableCellRole")]
     assert roles == [(c.row, c.column, c.row_span, c.column_span) for c in CELLS]
     order = [place.get("regionRef") for place in root.iterfind(".//{*}RegionRefIndexed")]
-    assert order == [region.get("id") for region in root.iterfind(".//{*}TextRegion")]
+    assert order == [region.get("id") for region in root.iter("{*}TextRegion", "{*}TableRegion")]
+    directions = [line.get("readingDirection") for line in root.iter("{*}TextLine")]
+    assert list(filter(None, directions)) == ["left-to-right"]
     assert root.find(".//{*}ImageRegion/{*}Coords").get("points").startswith("100,100 ")
     assert root.find(".//{*}UnknownRegion/{*}Coords").get("points").startswith("100,400 ")
 
