@@ -20,12 +20,13 @@ import pypdfium2
 
 _PDFJS = """
 const [library, file] = process.argv.slice(1);
+console.log = () => {}; // its warnings that it cannot draw
 const { getDocument } = await import(library);
 const data = new Uint8Array((await import("fs")).readFileSync(file));
 const pdf = await getDocument({ data, verbosity: 0 }).promise;
 for (let number = 1; number <= pdf.numPages; number++) {
   const { items } = await (await pdf.getPage(number)).getTextContent();
-  console.log(items.map((item) => item.str + (item.hasEOL ? "\\n" : "")).join(""));
+  process.stdout.write(items.map((i) => i.str + (i.hasEOL ? "\\n" : "")).join("") + "\\n");
 }
 """
 

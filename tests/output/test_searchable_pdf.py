@@ -21,7 +21,9 @@ from support_output import (
     needs_poppler,
     page_of,
     pdfium_lines,
+    poppler_lines,
     saved,
+    table_of,
     written,
 )
 
@@ -126,10 +128,31 @@ def test_a_page_may_need_several_fonts(extract, monkeypatch):
     assert extract(written("pdf", [page_of(block_of(PLAIN))])) == PLAIN
 
 
+TABLE = [["الشمال", "١٦", "٠٫٥"], ["رقم الطلب", "62.50", "VAT 5%"], ["الجنوب", "٢٠١", "٧"]] * 2
+
+
+def pypdf_lines(pdf):
+    return MARKS.sub("", pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text()).splitlines()
+
+
+def table_pdf():
+    cells = [([text], r, c) for r, row in enumerate(TABLE) for c, text in enumerate(row)]
+    return written("pdf", [page_of(table_of(cells, top=100))])
+
+
+def test_pdfium_gives_a_table_row_by_row_from_the_right():
+    assert pdfium_lines(table_pdf()) == [" ".join(row) for row in TABLE]
+
+
+@pytest.mark.parametrize("extract", [pypdf_lines, pytest.param(poppler_lines, marks=needs_poppler)])
+def test_cells_are_neither_fused_nor_broken(extract):
+    words = " ".join(cell for row in TABLE for cell in row).split()
+    assert sorted(" ".join(extract(table_pdf())).split()) == sorted(words)
+
+
 def test_pypdf_keeps_numbers_and_sentences_in_order():
     lines = [*LINES[:2], "مات سنة ٦١ للهجرة. وقيل: ۱۴۰۲، والله أعلم"]
-    page = pypdf.PdfReader(io.BytesIO(written("pdf", [page_of(block_of(lines))]))).pages[0]
-    assert MARKS.sub("", page.extract_text()).splitlines() == lines
+    assert pypdf_lines(written("pdf", [page_of(block_of(lines))])) == lines
 
 
 @pytest.mark.parametrize("gap", [14, 70])

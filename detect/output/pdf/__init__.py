@@ -58,7 +58,7 @@ def write_text_only(sheet: Sheet, file: BinaryIO) -> None:
     """One page for another program to lay over the image, however that lies. Its font is /F1."""
     page, scale = sheet.as_read, _points_per_pixel(sheet.as_read)
     width, height = page.width * scale, page.height * scale
-    content, fonts = text_layer(page, scale, turned=page.rotation != 0)
+    content, fonts = text_layer(page, scale)
     if len(fonts) > 1:
         raise InputError(f"{sheet.file.name}: has more characters than one font has codes")
     if page.rotation:

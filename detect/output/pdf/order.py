@@ -30,19 +30,27 @@ class Sign(NamedTuple):
     poppler_only: bool = False
 
 
+class String(NamedTuple):
+    """What one operator shows."""
+
+    glyphs: list[list[int]]  # each as the indices of its signs
+    # If it begins with a space that is to be set elsewhere: before which sign, and how far.
+    moved_before: tuple[int, int] | None = None
+
+
 class Arrangement(NamedTuple):
     signs: list[Sign]  # from left to right
-    # The strings to write, each as its glyphs, and each glyph as the indices of its signs.
-    strings: list[list[list[int]]]
-    # For a space in a Latin phrase, the phrase's first sign; see `_strings_of_phrase`.
-    phrase_starts: dict[int, int]
+    strings: list[String]  # in the order of writing
 
 
 Unit = list[Sign]  # what keeps its inner order: one character, a number or a Latin phrase
 
 
-def arrange(text: str, right_to_left: bool) -> Arrangement:
+def arrange(text: str, right_to_left: bool, amid_right_to_left: bool = False) -> Arrangement:
+    """PDFium gives one direction to all that stands on a level, so Latin there is a mere phrase."""
     classes = set(map(_class, text))
+    if amid_right_to_left and (right_to_left or "right" not in classes):
+        return _from_the_right(text, right_to_left)
     if "right" not in classes and ("left" in classes or not right_to_left):
         signs = [Sign(character, index) for index, character in enumerate(text)]
         if _class(text[-1]) == "neutral":
@@ -51,21 +59,24 @@ def arrange(text: str, right_to_left: bool) -> Arrangement:
     if not right_to_left:
         signs = [Sign(shape, index) for index, shape in reversed(scan_order(text, False))]
         return _as_they_stand(signs)
-    line = Arrangement([], [[]], {})
-    for unit in reversed(_mostly_right(_fenced(_units(text)))):
+    return _from_the_right(text, True)
+
+
+def _from_the_right(text: str, right_to_left: bool) -> Arrangement:
+    line = Arrangement([], [String([])])
+    for unit in reversed(_mostly_right(_fenced(_units(text, right_to_left)))):
         start = len(line.signs)
         line.signs.extend(unit)
         indices = range(start, len(line.signs))
         if spaces := [index for index in indices[1:] if line.signs[index].character == " "]:
-            line.strings.extend([*_strings_of_phrase(line.signs, indices, spaces), []])
-            line.phrase_starts.update(dict.fromkeys(spaces, start))
+            line.strings.extend([*_strings_of_phrase(line.signs, indices, spaces), String([])])
         else:
-            line.strings[-1].extend(_glyphs(line.signs, indices))
+            line.strings[-1].glyphs.extend(_glyphs(line.signs, indices))
     return line
 
 
 def _as_they_stand(signs: list[Sign]) -> Arrangement:
-    return Arrangement(signs, [[[index] for index in range(len(signs))]], {})
+    return Arrangement(signs, [String([[index] for index in range(len(signs))])])
 
 
 def _class(character: str) -> str:
@@ -77,8 +88,8 @@ def _mirrors(character: str) -> bool:
     return bool(unicodedata.mirrored(character)) or character in "‘’“”"
 
 
-def _units(text: str) -> list[Unit]:
-    depth = levels(text, True)
+def _units(text: str, right_to_left: bool) -> list[Unit]:
+    depth = levels(text, True) if right_to_left else [0] * len(text)
     # Both take a dash at the right edge for a hyphen, drop it and join the next line on.
     units: list[Unit] = [[Sign(RLM)]] if text.startswith("-") else []
     for level, group in itertools.groupby(range(len(text)), depth.__getitem__):
@@ -125,17 +136,16 @@ def _mostly_right(units: list[Unit]) -> list[Unit]:
     return units + [[Sign(mark)] for mark in RLM + (_NOTHING + RLM) * lacking]
 
 
-def _strings_of_phrase(
-    signs: list[Sign], phrase: range, spaces: list[int]
-) -> Iterator[list[list[int]]]:
+def _strings_of_phrase(signs: list[Sign], phrase: range, spaces: list[int]) -> Iterator[String]:
     """PDFium would turn "New York" into "York New", so it must meet the last word first.
 
     It sorts a line's strings by where they begin, and the others ignore where a space is. So each
-    later word is a string that begins with its space, which is then set before the whole phrase.
+    later word is a string that begins with its space, which is set before the whole phrase.
     """
-    yield _glyphs(signs, range(phrase.start, spaces[0]))
-    for space, end in itertools.pairwise([*spaces, phrase.stop]):
-        yield [[space], *_glyphs(signs, range(space + 1, end))]
+    yield String(_glyphs(signs, range(phrase.start, spaces[0])))
+    yield String([[spaces[0]]], (phrase.start, 1))  # PDFium meets it just before the first word
+    for distance, (space, end) in enumerate(itertools.pairwise([*spaces, phrase.stop]), 2):
+        yield String([[space], *_glyphs(signs, range(space + 1, end))], (phrase.start, distance))
 
 
 def _glyphs(signs: list[Sign], word: range) -> list[list[int]]:

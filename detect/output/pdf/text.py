@@ -5,7 +5,6 @@ origins lie on a level line at tame distances, while their outlines lie where th
 """
 
 import itertools
-import statistics
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,12 +12,12 @@ import numpy as np
 
 from detect.output.pdf.font import EM, Font, Shape, make_font
 from detect.output.pdf.order import Arrangement, Sign, arrange
-from detect.result import Block, Box, Cell, Line, Page, enclosing
+from detect.output.pdf.rows import Row, rows_of, spans
+from detect.result import Box, Page, enclosing
 
 # In thousandths of the font size.
 _LEAST_ADVANCE = 120
 _LEAST_GAP, _MOST_GAP = 180, 580  # at a gap of 600, pdf.js cuts the line in two
-_LEAST_GUTTER = 1700
 _FARTHEST = 16_000  # TrueType holds differences of coordinates in 16 bits
 _GRID = 10  # few distinct advances keep the table of widths short
 _MOST_CODES = 65_000
@@ -42,33 +41,26 @@ class _Set(NamedTuple):
 _Strings = list[list[_Set]]  # those of a line, in the order of writing
 
 
-class _Row(NamedTuple):
-    """A line with its font size and the height of its origins, in pixels."""
-
-    line: Line
-    size: int
-    level: int
-
-
-def text_layer(
-    page: Page, points_per_pixel: float, *, other_text_follows: bool = False, turned: bool = False
-) -> TextLayer:
+def text_layer(page: Page, points_per_pixel: float, other_text_follows: bool = False) -> TextLayer:
     """The page's words as invisible text, with the fonts that it needs.
 
-    `turned` says that the content will be turned to match a page that does not stand upright.
     The scale goes into the font size: PDFium misjudges line ends under a scaling matrix.
     """
-    regions = [region for block in page.blocks for region in block.cells or (block,)]
-    rows = [row for region in regions if region.lines for row in _set_level(region)]
-    lines = []
-    for row, span in zip(rows, _spans(rows), strict=True):
-        arranged = arrange(row.line.text, row.line.direction == "rtl")
-        strings = _strings(arranged, _place(arranged.signs, row, span))
-        lines.append((row, strings if turned else _ending_in_a_lone_sign(strings)))
+    rows = rows_of(page)
+    lines: list[tuple[Row, _Strings]] = []
+    for row, span, following in itertools.zip_longest(rows, spans(rows), rows[1:]):
+        arranged = arrange(row.line.text, row.line.direction == "rtl", row.shares_rtl_level)
+        placed = _place(arranged.signs, row, span)
+        strings = _strings(arranged, placed)
+        if following and (following.continues or _are_entangled(row, following)):
+            strings.append([_space(placed[-1].x + placed[-1].shape.advance)])
+        if row.continues:
+            lines[-1][1].extend(strings)
+        else:
+            lines.append((row, strings))
     if lines and other_text_follows:
         # PDFium shuffles what follows on the same level into our last line. So end in a corner.
-        space = _Set(Sign(" "), 0, Shape(EM, (0, 0, EM, EM)))
-        lines.append((rows[-1]._replace(size=4, level=page.height), [[space]]))
+        lines.append((rows[-1]._replace(size=4, level=page.height), [[_space(0)]]))
     fonts: list[Font] = []
     content = []
     for share in _by_font(lines):
@@ -89,7 +81,7 @@ def text_layer(
     return TextLayer("\n".join(content).encode(), fonts)
 
 
-def _by_font(lines: list[tuple[_Row, _Strings]]) -> Iterator[list[tuple[_Row, _Strings]]]:
+def _by_font(lines: list[tuple[Row, _Strings]]) -> Iterator[list[tuple[Row, _Strings]]]:
     """Runs of lines that one font has enough codes for. Nearly always that is the whole page."""
     start = codes = 0
     for index, (_, strings) in enumerate(lines):
@@ -102,41 +94,8 @@ def _by_font(lines: list[tuple[_Row, _Strings]]) -> Iterator[list[tuple[_Row, _S
         yield lines[start:]
 
 
-def _set_level(block: Block | Cell) -> Iterator[_Row]:
-    """Levels are taken at one x for the block, so short lines keep their turn on a skewed page."""
-    heights = [max(word.box.height for word in line.words) for line in block.lines]
-    usual = statistics.median_low(heights)
-    pitches = [b.baseline[-1][1] - a.baseline[-1][1] for a, b in itertools.pairwise(block.lines)]
-    if pitches:  # lines 1.5 sizes apart are no paragraph to Poppler, and columns of them a table
-        usual = min(max(usual, round(0.75 * statistics.median(pitches))), 2 * usual)
-    (x0, y0), *_, (x1, y1) = max(block.lines, key=lambda line: line.box.width).baseline
-    slope = (y1 - y0) / max(x1 - x0, 1)
-    for line, height in zip(block.lines, heights, strict=True):
-        x, y = map(statistics.fmean, zip(*line.baseline, strict=True))
-        level = round(y + slope * (block.box.x + block.box.width / 2 - x))
-        size = usual if height < 1.5 * usual else height  # Poppler groups lines of one size
-        size = max(size, 4, line.box.width // (8 * len(line.text)))
-        yield _Row(line, size, min(max(level, block.box.y), block.box.bottom))
-
-
-def _spans(rows: list[_Row]) -> Iterator[tuple[float, float]]:
-    """The left and right ends of each row's origins, drawn back from a narrow gutter."""
-    table = [(row.line.box.x, row.line.box.right, row.size, row.level) for row in rows]
-    lefts, rights, sizes, levels = np.array(table).reshape(-1, 4).T
-    for left, right, size, level in table:
-        near = np.abs(levels - level) < 3 * size
-        gutters = np.maximum(sizes, size) * _LEAST_GUTTER / EM
-        before = (gutters - (left - rights))[near & (rights < left + size) & (lefts < left - size)]
-        after = (gutters - (lefts - right))[near & (lefts > right - size) & (rights > right + size)]
-        most = (right - left) / 4
-        yield (
-            left + min(before.max(initial=0) / 2, most),
-            right - min(after.max(initial=0) / 2, most),
-        )
-
-
-def _place(signs: list[Sign], row: _Row, span: tuple[float, float]) -> list[_Set]:
-    line, size, level = row
+def _place(signs: list[Sign], row: Row, span: tuple[float, float]) -> list[_Set]:
+    line, size, level = row.line, row.size, row.level
     boxes: list[Box | None] = []  # of each character of the text
     for each in line.words:
         boxes += [*(glyph.box for glyph in each.glyphs for _ in glyph.text), None]
@@ -199,28 +158,30 @@ def _slots(starts: list[int], ends: list[int], lengths: list[int]) -> list[tuple
 
 
 def _strings(arranged: Arrangement, placed: list[_Set]) -> _Strings:
-    for space, start in arranged.phrase_starts.items():
-        placed[space] = _as_one([placed[space]], placed[start].x - (space - start))
+    """What only Poppler is to see gets a string of its own, which PDFium then skips."""
     strings = []
     for string in arranged.strings:
-        glyphs = (
-            _as_one([placed[i] for i in signs], placed[signs[0]].x)
-            if signs[1:]
-            else placed[signs[0]]
-            for signs in string
-        )
-        strings += [
-            list(run) for _, run in itertools.groupby(glyphs, lambda s: s.sign.poppler_only)
-        ]
+        signs = ([placed[index] for index in glyph] for glyph in string.glyphs)
+        glyphs = [_as_one(each, each[0].x) if each[1:] else each[0] for each in signs]
+        if string.moved_before:
+            index, distance = string.moved_before
+            glyphs[0] = _as_one(glyphs[:1], placed[index].x - distance)
+        runs = itertools.groupby(glyphs, lambda glyph: glyph.sign.poppler_only)
+        strings += [list(run) for _, run in runs]
     return strings
 
 
-def _ending_in_a_lone_sign(strings: _Strings) -> _Strings:
-    """Else PDFium joins two lines that overlap in height. It takes any lone sign to be upright."""
-    last = max((s for s in strings if not s[0].sign.poppler_only), key=lambda s: s[0].x)
-    if last[-1].x > last[0].x:
-        strings.insert(strings.index(last) + 1, [last.pop()])
-    return strings
+def _are_entangled(a: Row, b: Row) -> bool:
+    """PDFium joins two lines if one's level runs through the other, as on a skewed page.
+
+    It does not if the first ends in a string of one sign, so that gets a space of its own.
+    """
+    through = (x.line.box.y <= y.level <= x.line.box.bottom for x, y in ((a, b), (b, a)))
+    return any(through)
+
+
+def _space(x: int) -> _Set:
+    return _Set(Sign(" "), x, Shape(_LEAST_GAP, (0, 0, _LEAST_GAP, EM // 2)))
 
 
 def _as_one(signs: list[_Set], origin: int) -> _Set:
