@@ -1,7 +1,7 @@
 """Rewrite detect/kernels/calls.txt, after a kernel was added or its arguments' types changed.
 
-Run the tests first. Each call that they made has left its code in the cache, and the list is made
-from those entries that are still current. Reading the example shows which calls any page needs.
+Reading the example shows which calls any page needs. The others are those that are listed already,
+and those that have left their code in the cache, so first run the tests of a new kernel.
 """
 
 import gc
@@ -11,8 +11,9 @@ import detect
 from detect.files import data_folder, write_atomic
 from detect.kernels import cache
 from detect.kernels.declare import Kernel
+from detect.kernels.farm import compile_calls
 from detect.kernels.signatures import name_of
-from detect.kernels.supply import CALLS, Call, keys_of
+from detect.kernels.supply import CALLS, Call, keys_of, known_calls
 
 HEAD = "# Group, kernel and signature. Written by `python -m scripts.list_kernel_calls`.\n"
 
@@ -44,7 +45,15 @@ def group_of(call: Call, for_any_page: set[Call]) -> str:
 def main() -> None:
     detect.read(data_folder("annotations") / "example.png")
     for_any_page = calls_made()
-    rows = sorted((group_of(call, for_any_page), -size, call) for size, call in cached_calls())
+    listed = known_calls()
+    wanted = keys_of(listed)
+    compile_calls({key: wanted[key] for key in wanted if not cache.fetch(key)})
+    of_pages = {call.kernel for call in for_any_page}
+    outdated = {
+        c for c in listed.keys() - for_any_page if listed[c] == "page" and c.kernel in of_pages
+    }
+    sizes = {call: size for size, call in cached_calls() if call not in outdated}
+    rows = sorted((group_of(call, for_any_page), -size, call) for call, size in sizes.items())
     lines = [f"{group} {call.kernel} {call.signature}\n" for group, _, call in rows]
     write_atomic(CALLS, HEAD + "".join(lines))
     print(f"Listed {len(lines)} calls, of which {len(for_any_page)} for any page")

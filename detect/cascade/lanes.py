@@ -1,127 +1,160 @@
-"""The inner loop of the scan, written as LLVM vector code that compiles for any CPU.
+"""The inner loops of the scan, written as LLVM vector code that compiles for any CPU.
 
-It judges 64 neighbouring windows at once, without a branch: every node of a tree is compared for
-all of them, and the leaf is picked by selects. Numba's own vectoriser does not find this form.
+A lane is a window. 32 neighbouring windows go down a tree together, without a branch: the bins of
+all nodes of a level are loaded, and each lane selects that of the node which it has reached.
+Numba's own vectoriser does not find this form. All arguments that stand for memory are addresses.
 """
 
 from typing import Any
 
-from detect.cascade.cascade import NODES, REJECTED
+from detect.cascade.cascade import DEPTH, REJECTED
 from detect.kernels import DeferredModule, intrinsic
 
 ir, types, cgutils = map(DeferredModule, ("llvmlite.ir", "numba.types", "numba.core.cgutils"))
+cpu = DeferredModule("detect.kernels.cpu")
 
-LANES = 64
-HALF, QUARTER = 32, 16  # enough for late stages, which most often judge a glyph or two
-# A packed tree's bytes: a word for each node's offset into a tile, the thresholds, and the leaves.
-THRESHOLDS_AT, LEAVES_AT, TREE_BYTES = 64, 80, 96
+LANES = 32
+# A packed tree is one cache line. For each node, numbered from 1 at the root, it has two bytes
+# for the place of its bins and one for its threshold; then come the leaves.
+THRESHOLDS_AT, LEAVES_AT, TREE_BYTES = 32, 48, 64
+TREES_AHEAD = 4  # are fetched into the cache while one is run
 
 
 def _long(value: int) -> Any:
     return ir.IntType(64)(value)
 
 
-def _vector(bits: int, count: int) -> Any:
+def _vector(bits: int, count: int = LANES) -> Any:
     return ir.VectorType(ir.IntType(bits), count)
 
 
-def _splat(builder: Any, value: Any, count: int) -> Any:
-    blank = ir.VectorType(value.type, count)(ir.Undefined)
+def _splat(
+    builder: Any,
+    value: Any,
+) -> Any:
+    blank = ir.VectorType(value.type, LANES)(ir.Undefined)
     first = builder.insert_element(blank, value, _long(0))
-    return builder.shuffle_vector(first, blank, _vector(32, count)(None))
+    return builder.shuffle_vector(first, blank, _vector(32)(None))
 
 
-def _pick_leaves(builder: Any, tile: Any, tree: Any, lanes: int) -> Any:
-    def load(base: Any, offset: Any, kind: Any) -> Any:
-        return builder.load(
-            builder.bitcast(builder.gep(base, [offset]), kind.as_pointer()), align=1
-        )
-
-    def repeated(values: Any, index: int) -> Any:
-        return builder.shuffle_vector(values, values, _vector(32, lanes)([index] * lanes))
-
-    def below(node: int) -> Any:
-        if node >= NODES:
-            return repeated(leaves, node - NODES)
-        left, right = below(2 * node + 1), below(2 * node + 2)
-        offset = builder.zext(load(tree, _long(4 * node), ir.IntType(32)), ir.IntType(64))
-        bins = load(tile, offset, _vector(8, lanes))
-        goes_right = builder.icmp_signed(">", bins, repeated(thresholds, node))
-        return builder.select(goes_right, right, left)
-
-    thresholds, leaves = (
-        load(tree, _long(at), _vector(8, 16)) for at in (THRESHOLDS_AT, LEAVES_AT)
-    )
-    return below(0)
+def _pointer(builder: Any, address: Any, kind: Any, offset: Any = 0) -> Any:
+    start = builder.inttoptr(address, ir.IntType(8).as_pointer())
+    offset = _long(offset) if isinstance(offset, int) else offset
+    return builder.bitcast(builder.gep(start, [offset]), kind.as_pointer())
 
 
-def _mask(builder: Any, flags: Any) -> Any:
-    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
+def _load(builder: Any, address: Any, kind: Any, offset: Any = 0) -> Any:
+    return builder.load(_pointer(builder, address, kind, offset), align=1)
 
 
-def _stage_runner(lanes: int) -> Any:
+def _select(builder: Any, options: list, turns: list) -> Any:
+    """Of the nodes of a level, the one that each lane reaches by its turns so far."""
+    if not turns:
+        return options[0]
+    half = len(options) // 2
+    left, right = (_select(builder, side, turns[1:]) for side in (options[:half], options[half:]))
+    return builder.select(turns[0], right, left)
+
+
+def _look_up(builder: Any, table: Any, first: int, turns: list) -> Any:
+    """Like `_select`, among the bytes of `table` from `first` on. AVX2 has an instruction."""
+
+    def shuffled(order: list[int]) -> Any:
+        return builder.shuffle_vector(table, table, _vector(32)(order))
+
+    if not turns or not cpu.chosen_cpu().name.startswith("avx"):
+        options = [shuffled([first + i] * LANES) for i in range(2 ** len(turns))]
+        return _select(builder, options, turns)
+    node = _vector(8)([1] * LANES)
+    for turn in turns:
+        node = builder.sub(builder.add(node, node), builder.sext(turn, node.type))
+    kind = ir.FunctionType(node.type, [node.type] * 2)
+    pshufb = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.pshuf.b")
+    return builder.call(pshufb, [shuffled([*range(16)] * 2), node])  # it heeds the low four bits
+
+
+def _pick_leaves(builder: Any, bins: Any, tree: Any) -> Any:
+    def bins_of(node: int) -> Any:
+        four = _load(builder, tree, ir.IntType(64), node // 4 * 8)  # a shift costs less than a load
+        place = builder.and_(builder.lshr(four, _long(node % 4 * 16)), _long(0xFFFF))
+        return _load(builder, bins, _vector(8), place)
+
+    thresholds = _load(builder, tree, _vector(8, 16), THRESHOLDS_AT)
+    turns: list = []
+    for first in (2**level for level in range(DEPTH)):
+        reached = _select(builder, [bins_of(node) for node in range(first, 2 * first)], turns)
+        turns.append(builder.icmp_signed(">", reached, _look_up(builder, thresholds, first, turns)))
+    return _look_up(builder, _load(builder, tree, _vector(8, 16), LEAVES_AT), 0, turns)
+
+
+def _any(builder: Any, flags: Any) -> Any:
+    mask = builder.bitcast(flags, ir.IntType(LANES))
+    return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+
+def _prefetch(builder: Any, address: Any, offset: int) -> None:
+    pointer, number = _pointer(builder, address, ir.IntType(8), offset), ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [pointer.type, *[number] * 3])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(function, [pointer, number(0), number(3), number(1)])
+
+
+@intrinsic
+def fetch_trees(typing: Any, first: Any) -> Any:
+    """Start to bring the first trees of a stage into the cache."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        tile, trees, first, last, least, scores, live = arguments
-        tile = builder.inttoptr(tile, ir.IntType(8).as_pointer())
-        trees = builder.inttoptr(trees, ir.IntType(8).as_pointer())
-        scores = builder.inttoptr(scores, _vector(16, lanes).as_pointer())
-        live = builder.bitcast(builder.trunc(live, ir.IntType(lanes)), _vector(1, lanes))
-        before = builder.load(scores, align=2)
+        for tree in range(TREES_AHEAD):
+            _prefetch(builder, arguments[0], tree * TREE_BYTES)
+
+    return types.none(types.int64), generate
+
+
+@intrinsic
+def run_stage(typing: Any, bins: Any, first: Any, last: Any, least: Any, scores: Any) -> Any:
+    """Add the trees from `first` up to `last` to the scores, and reject those below `least`.
+
+    Says whether any lane is left.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bins, first, last, least, scores = arguments
+        before = _load(builder, scores, _vector(16))
         total = cgutils.alloca_once_value(builder, before)
-        with cgutils.for_range(builder, last, start=first) as loop:
-            tree = builder.gep(trees, [builder.mul(loop.index, _long(TREE_BYTES))])
-            leaves = builder.sext(_pick_leaves(builder, tile, tree, lanes), before.type)
+        with cgutils.for_range_slice(builder, first, last, _long(TREE_BYTES)) as (tree, _):
+            _prefetch(builder, tree, TREES_AHEAD * TREE_BYTES)
+            leaves = builder.sext(_pick_leaves(builder, bins, tree), before.type)
             builder.store(builder.add(builder.load(total), leaves), total)
-        after = builder.load(total)
-        bounds = _splat(builder, builder.trunc(least, ir.IntType(16)), lanes)
-        alive = builder.and_(live, builder.icmp_signed(">=", after, bounds))
-        judged = builder.select(alive, after, before.type([REJECTED] * lanes))
-        builder.store(builder.select(live, judged, before), scores, align=2)
-        return _mask(builder, alive)
+        after, rejected = builder.load(total), before.type([REJECTED] * LANES)
+        bounds = _splat(builder, builder.trunc(least, ir.IntType(16)))
+        alive = builder.and_(
+            builder.icmp_signed("!=", before, rejected), builder.icmp_signed(">=", after, bounds)
+        )
+        judged = builder.select(alive, after, rejected)
+        builder.store(judged, _pointer(builder, scores, judged.type), align=2)
+        return _any(builder, alive)
 
-    @intrinsic
-    def run_stage(
-        typing: Any,
-        tile: Any,
-        trees: Any,
-        first: Any,
-        last: Any,
-        least: Any,
-        scores: Any,
-        live: Any,
-    ) -> Any:
-        """Add trees first to last to the live lanes' scores, and reject those below `least`.
-
-        Returns the lanes that remain, a bit mask like `live`. `tile`, `trees` and `scores` are
-        addresses.
-        """
-        return types.uint64(*[types.int64] * 6, types.uint64), generate
-
-    return run_stage
-
-
-run_all, run_half, run_quarter = map(_stage_runner, (LANES, HALF, QUARTER))
+    return types.boolean(*[types.int64] * 5), generate
 
 
 @intrinsic
 def begin(typing: Any, asked: Any, bias: Any, scores: Any) -> Any:
-    """Give the bias to the lanes whose flag at `asked` is set, reject the rest, and say which."""
+    """Give the bias to the lanes whose flag is set, and reject the rest. Says whether any is."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         asked, bias, scores = arguments
-        flags = builder.load(builder.inttoptr(asked, _vector(8, LANES).as_pointer()), align=1)
-        live = builder.icmp_signed("!=", flags, flags.type(None))
-        biases = _splat(builder, bias, LANES)
-        begun = builder.select(live, biases, biases.type([REJECTED] * LANES))
-        builder.store(begun, builder.inttoptr(scores, biases.type.as_pointer()), align=2)
-        return _mask(builder, live)
+        live = builder.icmp_signed("!=", _load(builder, asked, _vector(8)), _vector(8)(None))
+        begun = builder.select(live, _splat(builder, bias), _vector(16)([REJECTED] * LANES))
+        builder.store(begun, _pointer(builder, scores, begun.type), align=2)
+        return _any(builder, live)
 
-    return types.uint64(types.int64, types.int16, types.int64), generate
+    return types.boolean(types.int64, types.int16, types.int64), generate
 
 
 @intrinsic
-def first_lane(typing: Any, lanes: Any) -> Any:
+def copy_bytes(typing: Any, target: Any, source: Any, count: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
+        target, source = (_pointer(builder, address, ir.IntType(8)) for address in arguments[:2])
+        cgutils.raw_memcpy(builder, target, source, arguments[2], 1)
 
-    return types.int64(types.uint64), generate
+    return types.none(*[types.int64] * 3), generate

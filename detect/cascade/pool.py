@@ -8,7 +8,6 @@ That sharing rules out dividing by each window's variance; strips are levelled i
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
@@ -22,6 +21,8 @@ OFFSETS = 2 * REACH + 1
 HALF_EXTENT = WINDOW // 2 - REACH  # how far a channel's rectangles may lie from its x
 TILE = 512  # windows whose channels lie together, small enough for a core's cache
 STRIDE = TILE + 64
+_HALO = 48  # the columns that a tile's last windows reach, rounded up for vector code
+_SPAN = STRIDE + 2 * HALF_EXTENT  # of a tile's integral images
 _FLAT = 10  # OpenCV never judges a window whose standard deviation is this or less
 
 
@@ -69,6 +70,12 @@ class Pool:
             corners[index] = [c for at in (1, 6) for c in Rect(*row[at : at + 5]).corners(row[0])]
         return corners
 
+    @cached_property
+    def _places(self) -> Array:
+        """Of each channel's eight corners in the two integral images, at a tile's first column."""
+        rows = self.table[:, :1] * (HEIGHT + 1) + self._corners[..., 1]
+        return (rows * _SPAN + HALF_EXTENT + self._corners[..., 0]).astype(np.uint64)
+
     def fits_window(self) -> bool:
         across, down = self._corners[..., 0], self._corners[..., 1]
         upright_or_tilted = np.isin(self.table[:, 0], (0, 1)).all() and self.table[:, 12].min() > 0
@@ -76,48 +83,74 @@ class Pool:
         return bool(upright_or_tilted and inside)
 
     def compute(self, strip: Grey) -> Channels:
+        """Every channel at every column of a strip, beyond whose ends lies paper."""
         width = strip.shape[1]
-        padded = cv2.copyMakeBorder(
-            strip, 0, 0, WINDOW // 2, WINDOW // 2 + 128, cv2.BORDER_CONSTANT, value=[PAPER]
-        )
-        upright, _, tilted = cv2.integral3(padded, sdepth=cv2.CV_32S)
-        tiles = np.empty((-(-width // TILE), len(self), STRIDE), np.uint8)
         inked = np.zeros(-(-width // 64) * 64, np.bool_)
-        _fill_tiles(upright, tilted, self.table, self._corners, len(inked), tiles)
-        _find_inked(padded, inked[:width])
+        padded = np.full((HEIGHT, len(inked) + _HALO + WINDOW), PAPER, np.uint8)
+        padded[:, WINDOW // 2 : WINDOW // 2 + width] = strip
+        tiles = np.empty((-(-width // TILE), len(self), STRIDE), np.uint8)
+        sums, rows = (
+            np.empty(2 * (HEIGHT + 1) * _SPAN, np.int32),
+            np.empty((3, 2 * _SPAN), np.int32),
+        )
+        _fill_tiles(padded, self.table, self._places, len(inked), sums, rows, tiles)
+        _find_inked(padded, inked[:width], np.zeros((2, padded.shape[1]), np.int32))
         return Channels(tiles, inked)
 
 
 @kernel
 def _fill_tiles(
-    upright: Array, tilted: Array, table: Array, corners: Array, width: int, tiles: Array
+    padded: Grey, table: Array, places: Array, width: int, sums: Array, rows: Array, tiles: Array
 ) -> None:
     for tile in range(len(tiles)):
-        count = min(TILE, width - tile * TILE) + 64
-        start = tile * TILE + HALF_EXTENT
+        count = min(TILE, width - tile * TILE) + _HALO
+        _integrate(padded, tile * TILE, count + 2 * HALF_EXTENT, sums, rows)
         for channel in range(len(table)):
-            sums, at = tilted if table[channel, 0] else upright, corners[channel]
-            a, b = sums[at[0, 1], start + at[0, 0] :], sums[at[1, 1], start + at[1, 0] :]
-            c, d = sums[at[2, 1], start + at[2, 0] :], sums[at[3, 1], start + at[3, 0] :]
-            e, f = sums[at[4, 1], start + at[4, 0] :], sums[at[5, 1], start + at[5, 0] :]
-            g, h = sums[at[6, 1], start + at[6, 0] :], sums[at[7, 1], start + at[7, 0] :]
+            at, out = places[channel], tiles[tile, channel]
+            a, b, c, d, e, f, g, h = at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7]
             first, second = table[channel, 5], table[channel, 10]
             low, gain = table[channel, 11], table[channel, 12]
-            out = tiles[tile, channel]
-            for i in range(count):
-                value = first * (a[i] - b[i] - c[i] + d[i]) + second * (e[i] - f[i] - g[i] + h[i])
-                level = np.int32(np.int32((value - low) * gain) >> 16)
+            for i in range(np.uint64(count)):
+                one = sums[a + i] - sums[b + i] - sums[c + i] + sums[d + i]
+                two = sums[e + i] - sums[f + i] - sums[g + i] + sums[h + i]
+                level = np.int32(np.int32((first * one + second * two - low) * gain) >> 16)
                 out[i] = min(max(level, np.int32(0)), np.int32(BINS - 1))
 
 
 @kernel
-def _find_inked(padded: Grey, inked: Array) -> None:
-    """OpenCV's test, on the window less a border of one pixel."""
-    sums, squares = np.zeros(padded.shape[1], np.int64), np.zeros(padded.shape[1], np.int64)
+def _integrate(padded: Grey, start: int, count: int, sums: Array, rows: Array) -> None:
+    """The upright and the tilted integral image of `count` columns. `cv2.integral3` is far slower.
+
+    The tilted one is the difference of the rows' running sums, added up along either diagonal.
+    It differs from OpenCV's by a constant on each diagonal, which cancels in any rectangle.
+    """
+    running, rising, falling = rows[0], rows[1], rows[2]
+    tilted_at = (HEIGHT + 1) * _SPAN
+    for x in range(count + HEIGHT):
+        running[x] = rising[x] = falling[x] = sums[x] = sums[tilted_at + x] = 0
+    for y in range(HEIGHT):
+        pixels, total = padded[y, start:], 0
+        for x in range(count - 1):
+            total += pixels[x]
+            running[x + 2] = total  # of the pixels before x + 1, after a spare zero
+        above, upright = sums[y * _SPAN :], sums[(y + 1) * _SPAN :]
+        for x in range(count):
+            upright[x] = above[x] + running[x + 1]
+        up, down, tilted = rising[y:], falling[HEIGHT - y :], sums[tilted_at + (y + 1) * _SPAN :]
+        for x in range(count):
+            up[x] += running[x + 1]
+            down[x] += running[x]
+            tilted[x] = up[x] - down[x]
+
+
+@kernel
+def _find_inked(padded: Grey, inked: Array, columns: Array) -> None:
+    """OpenCV's test, on the window less a border of one pixel. `columns` is zeroed room."""
+    sums, squares = columns[0], columns[1]
     for y in range(1, HEIGHT - 1):
         for x in range(padded.shape[1]):
             sums[x] += padded[y, x]
-            squares[x] += np.int64(padded[y, x]) * padded[y, x]
+            squares[x] += np.int32(padded[y, x]) * padded[y, x]
     area = (WINDOW - 2) * (HEIGHT - 2)
     total = square = 0
     for x in range(1, WINDOW - 1):

@@ -1,54 +1,53 @@
-"""Run many cascades over every window of a strip."""
+"""Run many cascades over every window of a strip.
+
+The scan is bound by loads of bins. So it takes one block of windows at a time through all the
+cascades: that block's bins then stay in the core's nearest cache, while the trees stream past.
+"""
 
 import copy
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from detect.arrays import Array
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
 from detect.cascade.lanes import (
-    HALF,
     LANES,
     LEAVES_AT,
-    QUARTER,
     THRESHOLDS_AT,
     TREE_BYTES,
     begin,
-    first_lane,
-    run_all,
-    run_half,
-    run_quarter,
+    copy_bytes,
+    fetch_trees,
+    run_stage,
 )
 from detect.cascade.pool import OFFSETS, STRIDE, TILE, Channels
+from detect.errors import ModelError
 from detect.kernels import kernel
 
-_ONE = np.uint64(1)
+_ROW = LANES + OFFSETS - 1  # the bins of one channel that a block's windows reach
+_FIRST, _LAST, _LEAST, _CASCADE, _GOES_ON = range(5)  # the columns of the table of stages
+MOST_CHANNELS = 2**16 // _ROW  # since a node has two bytes for the place of its bins
 
 
 class Scanner:
     """Cascades packed for the scan. `slack` lowers every stage's threshold, in log-odds."""
 
     def __init__(self, cascades: Sequence[Cascade], slack: float = 0.0) -> None:
-        self._trees = np.zeros((sum(map(len, cascades)), TREE_BYTES), np.uint8)
+        self._trees = _pack(cascades)
         self._biases = np.array([cascade.bias for cascade in cascades], np.int16)
-        stages, first_stages, start = [], [0], 0
-        for cascade in cascades:
-            packed = self._trees[start : start + len(cascade)]
-            channel, offset = np.divmod(cascade.features.astype(np.uint32), OFFSETS)
-            packed.view(np.uint32)[:, :NODES] = channel * STRIDE + offset
-            packed[:, THRESHOLDS_AT : THRESHOLDS_AT + NODES] = cascade.thresholds
-            packed[:, LEAVES_AT:] = cascade.leaves.view(np.uint8)
-            tests = [(end, least - round(slack * UNIT)) for end, least in cascade.stages]
-            done = 0
-            for end, least in [*tests, (len(cascade), REJECTED)]:
-                stages.append((start + done, start + end, max(least, REJECTED + 1)))
-                done = end
+        stages, first_stages, start = [], [], 0
+        for number, cascade in enumerate(cascades):
             first_stages.append(len(stages))
+            done = 0
+            for end, least in cascade.stages:
+                stages.append((start + done, start + end, least - round(slack * UNIT), number, 1))
+                done = end
+            stages.append((start + done, start + len(cascade), REJECTED, number, 0))
             start += len(cascade)
-        self._stages = np.array(stages, np.int64).reshape(-1, 3)
-        self._first_stages = np.array(first_stages)
+        self._stages = np.array(stages, np.int32).reshape(-1, 5)
+        self._stages[:, _LEAST] = np.maximum(self._stages[:, _LEAST], REJECTED + 1)
+        self._first_stages = np.array(first_stages, np.int32)
         self.trees_run = 0  # these two are for benchmarks, and only approximate under threads
         self.blocks_run = 0
 
@@ -56,13 +55,13 @@ class Scanner:
         """It shares the packed trees."""
         lenient = copy.copy(self)
         lenient._stages = self._stages.copy()
-        lenient._stages[:, 2] = REJECTED + 1
+        lenient._stages[:, _LEAST] = REJECTED + 1
         return lenient
 
     def scan(self, channels: Channels, wanted: Array | None = None) -> Array:
         """For each cascade and column, the score of the window centred there, or REJECTED.
 
-        `wanted`, of the same shape, limits the windows that are judged.
+        `wanted`, of the same shape or of one row for all, limits the windows that are judged.
         """
         shape = len(self._biases), len(channels.inked)
         judged = channels.inked[None] if wanted is None else wanted & channels.inked
@@ -75,9 +74,28 @@ class Scanner:
             self._stages,
             self._first_stages,
             scores,
+            np.empty(channels.tiles.shape[1] * _ROW, np.uint8),
+            np.empty(len(self._stages) + 1, np.uint32),
         )
         self.blocks_run += shape[1] // LANES
         return scores
+
+
+def _pack(cascades: Sequence[Cascade]) -> Array:
+    """A row for each tree, as `lanes` reads it, starting at the edge of a cache line."""
+    cascades = [Cascade(), *cascades]
+    features = np.concatenate([cascade.features for cascade in cascades])
+    if features.max(initial=0) >= MOST_CHANNELS * OFFSETS:
+        raise ModelError(
+            f"the model has more than the {MOST_CHANNELS} channels that can be scanned"
+        )
+    memory = np.zeros((len(features) + 1) * TREE_BYTES, np.uint8)
+    start = -memory.ctypes.data % TREE_BYTES
+    trees = memory[start : start + len(features) * TREE_BYTES].reshape(-1, TREE_BYTES)
+    trees.view(np.uint16)[:, 1 : NODES + 1] = features + features // OFFSETS * (_ROW - OFFSETS)
+    trees[:, THRESHOLDS_AT + 1 : LEAVES_AT] = np.concatenate([c.thresholds for c in cascades])
+    trees[:, LEAVES_AT:] = np.concatenate([cascade.leaves for cascade in cascades]).view(np.uint8)
+    return trees
 
 
 @kernel
@@ -89,45 +107,31 @@ def _scan(
     stages: Array,
     first_stages: Array,
     scores: Array,
+    block: Array,
+    queue: Array,
 ) -> int:
+    """Stages wait in a queue, since a branch on whether a cascade goes on cannot be predicted."""
+    width, channels = scores.shape[1], tiles.shape[1]
+    packed, bins = np.int64(trees.ctypes.data), np.int64(block.ctypes.data)
     trees_run = 0
-    width, packed = scores.shape[1], np.int64(trees.ctypes.data)
-    live = np.empty(TILE // LANES, np.uint64)
-    for tile in range(len(tiles)):
-        bins, start = np.int64(tiles[tile].ctypes.data), tile * TILE
-        blocks = min(width - start, TILE) // LANES
-        for cascade in range(len(scores)):
-            row = np.int64(scores.ctypes.data) + 2 * (cascade * width + start)
-            asked = np.int64(judged.ctypes.data) + min(cascade, len(judged) - 1) * width + start
-            for block in range(blocks):
-                live[block] = begin(asked + block * LANES, biases[cascade], row + 2 * block * LANES)
-            # Stage by stage, so that a stage's trees stay in the nearest cache for all blocks.
-            for stage in range(first_stages[cascade], first_stages[cascade + 1]):
-                test = stages[stage, 0], stages[stage, 1], stages[stage, 2]
-                before = trees_run
-                for block in range(blocks):
-                    if live[block]:
-                        x = block * LANES
-                        live[block] = _run_stage(bins + x, packed, test, row + 2 * x, live[block])
-                        trees_run += test[1] - test[0]
-                if trees_run == before:
-                    break
+    for x in range(0, width, LANES):
+        asked, own = np.int64(judged.ctypes.data) + x, np.int64(scores.ctypes.data) + 2 * x
+        taken = queued = 0
+        for cascade in range(len(biases)):
+            queue[queued] = first_stages[cascade]
+            flags = asked + min(cascade, len(judged) - 1) * width
+            queued += begin(flags, biases[cascade], own + 2 * cascade * width)
+        source = np.int64(tiles.ctypes.data) + x // TILE * channels * STRIDE + x % TILE
+        for channel in range(channels if queued else 0):
+            copy_bytes(bins + channel * _ROW, source + channel * STRIDE, _ROW)
+        while taken < queued:
+            stage, soon = queue[np.uint64(taken)], queue[np.uint64(min(taken + 2, queued - 1))]
+            fetch_trees(packed + stages[soon, _FIRST] * TREE_BYTES)
+            first, last = stages[stage, _FIRST], stages[stage, _LAST]
+            start, end = packed + first * TREE_BYTES, packed + last * TREE_BYTES
+            row = own + 2 * stages[stage, _CASCADE] * width
+            alive = run_stage(bins, start, end, stages[stage, _LEAST], row)
+            queue[np.uint64(queued)] = stage + 1
+            taken, queued = taken + 1, queued + alive * stages[stage, _GOES_ON]
+            trees_run += last - first
     return trees_run
-
-
-@kernel
-def _run_stage(bins: Any, trees: Any, test: tuple, scores: Any, live: Any) -> Any:
-    """The block's lanes that go on to the next stage."""
-    first, last, least = test
-    lane = min(first_lane(live), LANES - QUARTER)
-    if live >> np.uint64(lane) < _ONE << np.uint64(QUARTER):
-        at, own = scores + 2 * lane, live >> np.uint64(lane)
-        alive = run_quarter(bins + lane, trees, first, last, least, at, own)
-    elif live >> np.uint64(lane) < _ONE << np.uint64(HALF):
-        lane = min(lane, LANES - HALF)
-        at, own = scores + 2 * lane, live >> np.uint64(lane)
-        alive = run_half(bins + lane, trees, first, last, least, at, own)
-    else:
-        lane = 0
-        alive = run_all(bins, trees, first, last, least, scores, live)
-    return alive << np.uint64(lane)

@@ -8,7 +8,6 @@ import gc
 import json
 import os
 import pickle
-import sys
 from typing import Any
 
 from llvmlite import binding
@@ -25,19 +24,19 @@ _PROCESS_BOUND = ("numba.dynamic.globals", "_ZN08NumbaEnv", ".numba.unresolved")
 
 
 def serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
+    requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not reach the answers
     gc.set_threshold(200_000)
     _only_translate()
-    while sys.stdin.buffer.peek(1):
-        key, name, signature = pickle.load(sys.stdin.buffer)
+    while requests.peek(1):
+        key, name, signature = pickle.load(requests)
         answer: MachineCode | str
         try:
             kernel = named(name)
             if fingerprint(kernel.py_func, signature) != key:
                 raise NotCacheable("its source or a constant has changed since it was imported")
-            answer = compile_kernel(kernel, signature)
-            load(answer)  # what cannot be loaded must not be kept
+            answer = code = compile_kernel(kernel, signature)
+            load(code)  # what cannot be loaded must not be kept
         except Exception as error:
             answer = str(error) if isinstance(error, NotCacheable) else repr(error)[:200]
         answers.write(pickle.dumps(answer))
@@ -86,8 +85,14 @@ def _optimise(library: Any, module: Any) -> None:
         elif not symbol.is_declaration and symbol.name != ENTRY:
             symbol.linkage = "internal"
     # Loops vectorise only once helpers are inlined and their counting of references is pruned.
-    for options in ({"opt": 1, "loop_vectorize": False, "cost": "cheap"}, {}):
-        passes, builder = library.codegen._module_pass_manager(**options)
+    # So a light pass does that first, and leaves the loops as they are.
+    for level, reshapes_loops in ((1, False), (3, True)):
+        tuning = binding.create_pipeline_tuning_options(speed_level=level)
+        tuning.loop_vectorization = tuning.loop_interleaving = reshapes_loops
+        tuning.loop_unrolling, tuning.slp_vectorization = reshapes_loops, False
+        builder = binding.create_pass_builder(library.codegen._tm, tuning)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
         passes.run(module, builder)
 
 

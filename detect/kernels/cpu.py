@@ -8,7 +8,7 @@ import os
 import platform
 from typing import NamedTuple
 
-from numpy._core._multiarray_umath import __cpu_features__  # type: ignore[import-not-found]
+from numpy._core._multiarray_umath import __cpu_features__
 
 from detect.errors import UsageError
 

@@ -1,4 +1,7 @@
 import dataclasses
+import os
+import subprocess
+import sys
 
 import cv2
 import numpy as np
@@ -9,6 +12,7 @@ from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
 from detect.cascade.model import save_model
 from detect.cascade.pool import BINS, OFFSETS, REACH, TILE
 from detect.cascade.scanner import Scanner
+from detect.kernels.cpu import runnable_cpus
 from detect.strips.geometry import measure_line
 from detect.strips.strip import HEIGHT, WINDOW, cut_strip
 from haartrain.cli import main
@@ -74,7 +78,7 @@ def plain_score(cascade, channels, x):
     return total
 
 
-@pytest.mark.parametrize("share", [0.8, 0.04])  # few windows take the narrow paths
+@pytest.mark.parametrize("share", [0.8, 0.04])  # few windows leave whole blocks out
 def test_the_vector_scan_equals_walking_each_tree(strip, share):
     pool, rng = shipped_model().pool, np.random.default_rng(1)
     cascades = [
@@ -101,6 +105,23 @@ def test_the_vector_scan_equals_walking_each_tree(strip, share):
     assert 0.1 < (scores[0] > REJECTED).mean() / share < 0.85
     lenient = Scanner(cascades).without_rejection().scan(channels, wanted)
     assert np.array_equal(lenient > REJECTED, wanted & channels.inked)
+
+
+@pytest.mark.parametrize("cpu", [c.name for c in runnable_cpus()[1:] if c.name in ("avx2", "sse2")])
+def test_lesser_cpus_get_the_same_scores(strip, tmp_path, cpu):
+    np.save(tmp_path / "strip.npy", strip)
+    script = (
+        "import sys, numpy; from detect.cascade.model import load_model;"
+        "from detect.cascade.scanner import Scanner; model = load_model();"
+        "from detect.kernels import supply; supply.known_calls = dict;"  # compile no others
+        "channels = model.pool.compute(numpy.load(sys.argv[1]));"
+        "numpy.save(sys.argv[1], Scanner([*model.cascades.values()][:40]).scan(channels))"
+    )
+    command = [sys.executable, "-c", script, tmp_path / "strip.npy"]
+    subprocess.run(command, env=os.environ | {"HAARTRAIN_CPU": cpu}, check=True)
+    model = shipped_model()
+    scores = Scanner([*model.cascades.values()][:40]).scan(model.pool.compute(strip))
+    assert (scores > 0).any() and np.array_equal(np.load(tmp_path / "strip.npy"), scores)
 
 
 @pytest.fixture(scope="module")
