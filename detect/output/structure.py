@@ -1,14 +1,17 @@
 """What documents that reflow need of a page: whole paragraphs, list markers, levels and rows."""
 
+import itertools
 import re
 import statistics
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from detect.result import Block, Cell, Line, Page
+from detect.result import Block, Box, Cell, Line, Page
 
 _BULLET = re.compile(r"[•·∙●○◦▪■□◆◇►◄✓*]\s*|[-–—ـ]\s+")
 _NUMBER = re.compile(r"\(?(?:\d{1,3}(?:\.\d{1,2})*|\w|[ivxIVX]{2,4})ـ? ?[-–—ـ.):/]|\d{1,3} ")
 _HYPHENATED = re.compile(r"[A-Za-zÀ-ɏḀ-ỿ]-$")
+_SHORTEST_POEM = 6  # lines, for it to be known by its rhyme alone
 _TITLE_SIZE = 1.5  # times the body's
 
 
@@ -20,12 +23,43 @@ def joined(lines: Iterable[Line]) -> str:
 
 def paragraphs(block: Block) -> Iterator[str]:
     """A block's text, broken only where the printer chose to: in an address, say, or a poem."""
+    rhymes = _rhymes(block.lines)
+    is_verse = [rhymes or _has_caesura(line) for line in block.lines]
     start = 0
     for index in range(1, len(block.lines)):
-        if _ends_early(block, index - 1):
+        if is_verse[index - 1] or is_verse[index] or _ends_early(block, index - 1):
             yield joined(block.lines[start:index])
             start = index
     yield joined(block.lines[start:])
+
+
+def _has_caesura(line: Line) -> bool:
+    """Whether it is a verse in two halves: one gap, near the middle, is far wider than the rest."""
+    boxes = sorted(word.box for word in line.words)
+    gaps = sorted((b.x - a.right, (a.right + b.x) / 2) for a, b in itertools.pairwise(boxes))
+    if len(gaps) < 3:
+        return False
+    (second_widest, _), (widest, x) = gaps[-2:]
+    is_central = 0.35 < (x - line.box.x) / line.box.width < 0.65
+    return is_central and widest > max(_size([line]), 2 * second_widest)
+
+
+def _rhymes(lines: Sequence[Line]) -> bool:
+    """An Arabic poem keeps one rhyme throughout. Prose of this length all but never does."""
+    if len(lines) < _SHORTEST_POEM:
+        return False
+    endings = Counter("".join(filter(str.isalpha, line.words[-1].text))[-1:] for line in lines)
+    letter, count = endings.most_common(1)[0]
+    return letter != "" and count >= 0.8 * len(lines)
+
+
+def is_centred(block: Block, area: Box) -> bool:
+    """Whether each of its lines stands in the middle of the area, well clear of its edges."""
+    margins = [(line.box.x - area.x, area.right - line.box.right) for line in block.lines]
+    return all(
+        abs(left - right) < 0.04 * area.width and left > 0.08 * area.width
+        for left, right in margins
+    )
 
 
 def _ends_early(block: Block, index: int) -> bool:

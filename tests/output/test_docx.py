@@ -46,6 +46,18 @@ def test_a_table_starts_on_the_right_and_keeps_its_spans():
     ]
 
 
+def test_a_narrow_column_has_room_for_its_longest_word():
+    cells = [(["المستشفيات" if n == 3 else "٠"], 0, n) for n in range(12)]
+    widths = [column.width.pt for column in opened(page_of(table_of(cells))).tables[0].columns]
+    assert widths[3] > 60 > widths[0] and sum(widths) == pytest.approx(482, abs=1)
+
+
+def test_a_centred_title_stays_centred():
+    body = block_of(["هذا سطر طويل يملأ عرض العمود كله"])
+    title = block_of(["عنوان"], right=body.box.x + body.box.width // 2 + 45, top=200)
+    assert [p.alignment for p in opened(page_of(title, body)).paragraphs] == [1, None]
+
+
 def test_latin_words_get_a_run_of_their_own_and_numbers_do_not():
     (paragraph,) = opened(page_of(block_of(["سنة 1920 في New York (هناك) & <ثم>"]))).paragraphs
     assert [(run.text, bool(run.font.rtl)) for run in paragraph.runs] == [

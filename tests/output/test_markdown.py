@@ -48,6 +48,18 @@ def test_a_line_that_the_printer_ended_early_ends_a_paragraph():
     )
 
 
+def test_a_verse_in_two_halves_is_not_joined_to_its_neighbours():
+    prose = "هذا سطر طويل يملأ عرض العمود كله"
+    verse = "نزل المطر على          أرضنا يوم أمس"
+    assert markdown(block_of([prose, prose, verse, verse, prose])).count("\n\n") == 3
+
+
+@pytest.mark.parametrize(("endings", "breaks"), [("ببببتب", 5), ("بتببنم", 0)])
+def test_lines_that_rhyme_stay_lines(endings, breaks):
+    lines = [f"هذا سطر من ستة سطور كتا{letter}" for letter in endings]
+    assert markdown(block_of(lines)).count("\n\n") == breaks
+
+
 def test_a_latin_word_broken_at_a_hyphen_is_one_word():
     assert markdown(block_of(["see Ibn al-", "Athīr there"], direction="ltr")) == (
         "see Ibn al-Athīr there\n"

@@ -1,7 +1,6 @@
 """A page's paragraphs and tables in WordprocessingML."""
 
 import itertools
-import statistics
 import unicodedata
 from collections.abc import Iterator
 
@@ -10,17 +9,20 @@ from detect.output.markup import escape
 from detect.output.sheet import Sheet
 from detect.output.structure import (
     heading_levels,
+    is_centred,
     is_numbered,
     joined,
     paragraphs,
     table_shape,
     without_bullet,
 )
-from detect.result import Block, Cell
+from detect.result import Block, Cell, enclosing
 from detect.script.bidi import levels
 
 MOST_COLUMNS = 63  # Word calls a file with more corrupt
 _STYLES = {"footnote": "FootnoteText", "running-head": "Header"}
+_CENTRED = '<w:jc w:val="center"/>'
+_LETTER_WIDTH, _CELL_PADDING = 115, 300  # twentieths of a point, in a table
 _NEW_PAGE = "<w:pageBreakBefore/>"
 EMPTY_PAGE = f"<w:p><w:pPr>{_NEW_PAGE}</w:pPr></w:p>\n"
 _SPACER = '<w:p><w:pPr>{}<w:spacing w:after="0" w:line="120" w:lineRule="exact"/></w:pPr></w:p>\n'
@@ -29,11 +31,15 @@ _SPACER = '<w:p><w:pPr>{}<w:spacing w:after="0" w:line="120" w:lineRule="exact"/
 def page_body(sheet: Sheet, script: Script) -> str:
     """It starts a new page, and ends in a paragraph."""
     page = sheet.as_read
+    if not page.blocks:
+        return EMPTY_PAGE
+    area = enclosing(block.box for block in page.blocks)
     pieces: list[str] = []
 
     def add(text: str, block: Block, style: str, numbering: str = "") -> None:
         properties = ("" if pieces else _NEW_PAGE) + numbering
-        pieces.append(_paragraph(text, sheet.direction(block), script, style, properties))
+        centred = _CENTRED if "List" not in style and is_centred(block, area) else ""
+        pieces.append(_paragraph(text, sheet.direction(block), script, style, properties, centred))
 
     for block, level in zip(page.blocks, heading_levels(page), strict=True):
         if block.cells and fits_word(block):
@@ -52,7 +58,7 @@ def page_body(sheet: Sheet, script: Script) -> str:
             add(text, block, "List")  # Word's own counting would not keep the printed digits
         else:
             add(without_bullet(text), block, "ListBullet", BULLETS)
-    return "".join(pieces) or EMPTY_PAGE
+    return "".join(pieces)
 
 
 def fits_word(table: Block) -> bool:
@@ -96,7 +102,8 @@ def _table(sheet: Sheet, table: Block, script: Script) -> str:
         own = sheet.direction(cell.lines[0]) if cell.lines else direction
         # To Word, "right" is the end of the line: this keeps a column's cells flush.
         flush = "" if own == direction else '<w:jc w:val="right"/>'
-        text = _paragraph(joined(cell.lines), own, script, "TableText", after=flush)
+        texts = paragraphs(Block(cell.lines, cell.box, direction=own))
+        text = "".join(_paragraph(each, own, script, "TableText", after=flush) for each in texts)
         rows[cell.row][cell.column] = _cell(cell, widths, "restart", text)
         for row in rows[cell.row + 1 : cell.row + cell.row_span]:
             row[cell.column] = _cell(cell, widths, "continue", "<w:p/>")
@@ -121,13 +128,18 @@ def _cell(cell: Cell, widths: list[int], merge: str, content: str) -> str:
 
 
 def _column_widths(table: Block) -> list[int]:
-    """In the printed proportions, across the whole measure."""
-    shares: list[list[tuple[int, float]]] = [[] for _ in range(table_shape(table)[1])]
+    """Each has room for its longest word, and the rest goes to keep the printed proportions."""
+    count = table_shape(table)[1]
+    printed: list[dict[int, float]] = [{} for _ in range(count)]  # by the span that tells
+    least = [_CELL_PADDING + _LETTER_WIDTH] * count
     for cell in table.cells:
-        for column in shares[cell.column : cell.column + cell.column_span]:
-            column.append((cell.column_span, max(cell.box.width, 1) / cell.column_span))
-    pixels = []
-    for column in shares:
-        narrowest_span = min(column)[0]
-        pixels.append(statistics.median(w for span, w in column if span == narrowest_span))
-    return [round(width * TEXT_WIDTH / sum(pixels)) for width in pixels]
+        for column in printed[cell.column : cell.column + cell.column_span]:
+            column[cell.column_span] = max(cell.box.width, 1) / cell.column_span
+        if cell.column_span == 1:
+            longest = max(map(len, cell.text.split(" ")))
+            least[cell.column] = max(least[cell.column], _CELL_PADDING + _LETTER_WIDTH * longest)
+    pixels = [column[min(column)] for column in printed]
+    wanted = [max(p * TEXT_WIDTH / sum(pixels) - n, 0) for p, n in zip(pixels, least, strict=True)]
+    spare = max(TEXT_WIDTH - sum(least), 0) / (sum(wanted) or 1)
+    widths = [n + spare * more for n, more in zip(least, wanted, strict=True)]
+    return [round(width * TEXT_WIDTH / sum(widths)) for width in widths]

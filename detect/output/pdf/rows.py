@@ -23,7 +23,7 @@ class Row(NamedTuple):
 
 
 def rows_of(page: Page) -> list[Row]:
-    """In reading order, except that lines side by side go from the left and share a level and a size.
+    """In reading order, except that lines side by side go from the left, at one level and size.
 
     Extractors take such lines for one. Written from the right, pdf.js and pypdf would fuse them.
     """
