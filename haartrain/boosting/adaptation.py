@@ -14,11 +14,11 @@ from detect.errors import InputError
 from detect.reading.line_reader import LineReader
 from detect.version import __version__
 from detect.workers import job_count, workers
+from haartrain.accuracy.text import character_errors, fold
 from haartrain.boosting.checkpoints import Checkpoints
 from haartrain.boosting.plans import adapting
 from haartrain.boosting.rounds import RoundControl, run_round
 from haartrain.boosting.targets import Targets
-from haartrain.measure.text import character_errors, fold
 from haartrain.samples.printed import (
     PrintedLine,
     PrintSource,

@@ -41,10 +41,10 @@ def _measure(args: argparse.Namespace) -> int:
     from detect.cascade.model import load_model
     from detect.files import write_atomic
     from detect.reading.line_reader import LineReader
-    from haartrain.measure import summary
-    from haartrain.measure.cascades import feature_pictures
-    from haartrain.measure.readings import Examiner
-    from haartrain.measure.report import write_up
+    from haartrain.accuracy import summary
+    from haartrain.accuracy.cascades import feature_pictures
+    from haartrain.accuracy.readings import Examiner
+    from haartrain.accuracy.report import write_up
     from haartrain.truth.lines import find_truth
     from haartrain.truth.pages import warn
 

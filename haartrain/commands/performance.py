@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from haartrain.measure.forms import Counts
+    from haartrain.accuracy.forms import Counts
     from haartrain.opencv.lists import read_info, warn
     from haartrain.opencv.performance import Detector, Tolerance, count, draw, total
 

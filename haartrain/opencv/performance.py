@@ -14,7 +14,7 @@ from detect.errors import HaartrainError
 from detect.files import write_atomic
 from detect.opencv.cascade import read_cascade, write_cascade
 from detect.result import Box
-from haartrain.measure.forms import Counts
+from haartrain.accuracy.forms import Counts
 from haartrain.render.glyph_images import png
 
 

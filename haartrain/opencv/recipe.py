@@ -17,7 +17,7 @@ from detect.errors import HaartrainError, ModelError, UsageError
 from detect.files import read_bytes, read_text, write_atomic
 from detect.script.glyphset import GlyphSet
 from detect.workers import job_count, one_thread
-from haartrain.measure.forms import Counts, by_position, form_table, position_table
+from haartrain.accuracy.forms import Counts, by_position, form_table, position_table
 from haartrain.opencv.datasets import Datasets
 from haartrain.opencv.lists import read_info
 from haartrain.opencv.performance import Detector, Tolerance, count, require_stock_detector, total

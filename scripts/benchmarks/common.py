@@ -15,7 +15,7 @@ from detect.loading.page_file import PageImage
 from detect.page.page_reader import read_page
 from detect.reading.line_reader import LineReader
 from detect.script.glyphset import GlyphSet
-from haartrain.measure.scores import Score, score_reading
+from haartrain.accuracy.scores import Score, score_reading
 from haartrain.render.fonts import Font, load_fonts
 from haartrain.render.sheets import Sheet, break_lines, stack
 from haartrain.render.typeset import Style, set_line, settable_words

@@ -17,9 +17,9 @@ import numpy as np
 from detect.cascade.model import load_model
 from detect.errors import exit_status
 from detect.reading.line_reader import LineReader
-from haartrain.measure.forms import position_table
-from haartrain.measure.scores import Score
-from haartrain.measure.tables import Table, percent
+from haartrain.accuracy.forms import position_table
+from haartrain.accuracy.scores import Score
+from haartrain.accuracy.tables import Table, percent
 from haartrain.render.fonts import Font, load_fonts
 from haartrain.render.rotation import box_muller
 from scripts.benchmarks.common import (

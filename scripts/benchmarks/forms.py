@@ -13,8 +13,8 @@ from detect.cascade.model import load_model
 from detect.reading.line_reader import LineReader
 from detect.script.glyphset import load_glyphset
 from haartrain import cli
+from haartrain.accuracy.text import character_errors
 from haartrain.forms.sheet import plan_sheets
-from haartrain.measure.text import character_errors
 from haartrain.truth.lines import load_lines
 from scripts.benchmarks.form_filling import (
     Hand,

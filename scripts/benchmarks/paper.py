@@ -15,7 +15,7 @@ from detect.loading.page_file import PageImage, load_page
 from detect.recogniser import load_recogniser
 from detect.script.glyphset import GlyphSet, load_glyphset
 from detect.workers import one_thread
-from haartrain.measure.tables import Table
+from haartrain.accuracy.tables import Table
 from haartrain.opencv.recipe import train_paper_recipe
 from scripts.benchmarks.common import HELD_OUT_EVERY, benchmark_parser, find_font
 

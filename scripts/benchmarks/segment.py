@@ -18,7 +18,7 @@ from detect.loading.page_file import PageImage
 from detect.page.page_reader import read_page
 from detect.reading.line_reader import LineReader
 from detect.script.glyphset import load_glyphset
-from haartrain.measure.text import character_errors, fold
+from haartrain.accuracy.text import character_errors, fold
 from haartrain.segment.neighbours import NeighbourReader
 from haartrain.segment.page import METHODS, segment_page
 from haartrain.segment.scoring import TruePage, render_page, score_page

@@ -7,7 +7,7 @@ from collections import Counter
 from detect.cascade.model import load_model
 from detect.errors import exit_status
 from detect.reading.line_reader import LineReader
-from haartrain.measure.tables import Table, percent
+from haartrain.accuracy.tables import Table, percent
 from scripts.benchmarks.common import benchmark_parser, print_confusions, read_sheet, scorer
 from scripts.benchmarks.sorani_grid import POINTS, RESOLUTIONS, UNSEEN_FONTS, WORDS, grid
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from detect.errors import HaartrainError, exit_status
 from detect.files import read_text
 from detect.opencv.cascade import read_cascade
-from haartrain.measure.tables import Table
+from haartrain.accuracy.tables import Table
 from haartrain.opencv.distortion import resize
 from haartrain.opencv.folder import TrainingFolder
 from haartrain.opencv.lists import read_backgrounds, read_info

@@ -2,9 +2,9 @@ from support_forms import digit_hand, extract, filled_page, print_form, save_sca
 
 from detect.cascade.model import load_model
 from detect.reading.line_reader import LineReader
+from haartrain.accuracy.text import character_errors
 from haartrain.boosting.plans import PLANS
 from haartrain.cli import main
-from haartrain.measure.text import character_errors
 from haartrain.truth.lines import load_lines
 
 

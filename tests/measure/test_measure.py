@@ -11,9 +11,9 @@ from lxml import html
 from support_measure import ARA, TEXTS, page, read_as
 
 from detect.script.glyphset import load_glyphset
+from haartrain.accuracy.report import write_up
+from haartrain.accuracy.scores import score_reading
 from haartrain.cli import main
-from haartrain.measure.report import write_up
-from haartrain.measure.scores import score_reading
 from haartrain.truth.pages import find_pages
 
 CHARACTERS = len(" ".join(TEXTS))

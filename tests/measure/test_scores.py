@@ -3,11 +3,11 @@ from support_measure import ARA, read_as
 
 from detect.result import Box
 from detect.script.glyphset import load_glyphset
-from haartrain.measure.confidence import calibration, least_confident_tenth
-from haartrain.measure.forms import by_position, position_table
-from haartrain.measure.matching import tally_boxes
-from haartrain.measure.scores import Score, score_reading
-from haartrain.measure.text import fold
+from haartrain.accuracy.confidence import calibration, least_confident_tenth
+from haartrain.accuracy.forms import by_position, position_table
+from haartrain.accuracy.matching import tally_boxes
+from haartrain.accuracy.scores import Score, score_reading
+from haartrain.accuracy.text import fold
 
 
 def score(truth, *readings, vowels=False):

@@ -18,7 +18,7 @@ from detect.loading.page_file import PageImage
 from detect.opencv.cascade import read_cascade, write_cascade
 from detect.opencv.reader import OpenCVReader, is_opencv_folder
 from detect.script.glyphset import load_glyphset, split_form
-from haartrain.measure.text import character_errors
+from haartrain.accuracy.text import character_errors
 from haartrain.opencv.export import to_opencv
 from haartrain.opencv.lists import read_backgrounds, read_info
 from haartrain.opencv.phrases import letter_forms

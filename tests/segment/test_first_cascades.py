@@ -9,8 +9,8 @@ from support import NASKH, ROOT
 from detect.cascade.model import load_model
 from detect.reading.line_reader import LineReader
 from detect.script.glyphset import load_glyphset
+from haartrain.accuracy.text import character_errors
 from haartrain.cli import main
-from haartrain.measure.text import character_errors
 from haartrain.render.fonts import load_fonts
 from haartrain.render.typeset import Style, set_line
 from haartrain.samples.printed import printed_line

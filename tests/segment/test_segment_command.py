@@ -5,8 +5,8 @@ from support import NASKH, SANS
 
 from detect.result import Box
 from detect.script.glyphset import load_glyphset
+from haartrain.accuracy.text import character_errors
 from haartrain.cli import main
-from haartrain.measure.text import character_errors
 from haartrain.render.fonts import load_fonts
 from haartrain.segment.scoring import render_page
 

@@ -3,10 +3,10 @@
 import unicodedata
 from typing import Any
 
-from haartrain.measure.confidence import calibration, least_confident_tenth
-from haartrain.measure.forms import Tally, by_position, form_table, position_table
-from haartrain.measure.scores import LEVELS, Score
-from haartrain.measure.tables import Table, percent
+from haartrain.accuracy.confidence import calibration, least_confident_tenth
+from haartrain.accuracy.forms import Tally, by_position, form_table, position_table
+from haartrain.accuracy.scores import LEVELS, Score
+from haartrain.accuracy.tables import Table, percent
 
 FORMAT = "haartrain-measure"
 VERSION = 1

@@ -9,8 +9,8 @@ from rapidfuzz.distance import Levenshtein
 from detect.result import Box, Glyph
 from detect.script.glyphset import OTHER, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN, spell
-from haartrain.measure.forms import Tally
-from haartrain.measure.text import fold
+from haartrain.accuracy.forms import Tally
+from haartrain.accuracy.text import fold
 
 Placed = tuple[str, Box]  # a form and its box
 

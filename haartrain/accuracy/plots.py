@@ -6,8 +6,8 @@ from html import escape
 import numpy as np
 
 from detect.script.glyphset import split_form
-from haartrain.measure.confidence import Judged, calibration
-from haartrain.measure.forms import Counts
+from haartrain.accuracy.confidence import Judged, calibration
+from haartrain.accuracy.forms import Counts
 
 _SIDE = 240
 _LEFT, _TOP = 50, 10

@@ -17,8 +17,8 @@ from detect.reading.line_reader import LineReader
 from detect.result import Box
 from detect.strips.geometry import measure_line
 from detect.strips.strip import WINDOW, cut_strip
-from haartrain.measure.forms import Tally
-from haartrain.measure.matching import Placed, tally_boxes
+from haartrain.accuracy.forms import Tally
+from haartrain.accuracy.matching import Placed, tally_boxes
 from haartrain.render.glyph_images import png
 from haartrain.samples.alignment import Aligner
 from haartrain.truth.truth_line import TruthLine

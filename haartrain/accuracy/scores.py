@@ -11,11 +11,11 @@ from rapidfuzz.distance import Levenshtein
 
 from detect.result import Glyph, Line, Word
 from detect.script.glyphset import GlyphSet
+from haartrain.accuracy.confidence import Judged
+from haartrain.accuracy.forms import Tally
+from haartrain.accuracy.matching import full_form, matches, tally_boxes, tally_text
+from haartrain.accuracy.text import character_errors, fold
 from haartrain.annotation import GlyphBox
-from haartrain.measure.confidence import Judged
-from haartrain.measure.forms import Tally
-from haartrain.measure.matching import full_form, matches, tally_boxes, tally_text
-from haartrain.measure.text import character_errors, fold
 
 WORST_LINES = 20
 LEVELS = ("glyph", "word", "line")

@@ -19,9 +19,9 @@ from detect.page.page_reader import read_page
 from detect.reading.line_reader import LineReader
 from detect.result import Line
 from detect.workers import job_count, workers
+from haartrain.accuracy.cascades import tally_alone
+from haartrain.accuracy.scores import Score, score_reading
 from haartrain.annotation import GlyphBox
-from haartrain.measure.cascades import tally_alone
-from haartrain.measure.scores import Score, score_reading
 from haartrain.render.glyph_images import png
 from haartrain.samples.alignment import Aligner
 from haartrain.truth.lines import cut_lines

@@ -7,9 +7,9 @@ from html import escape
 from rapidfuzz.distance import Levenshtein
 
 from detect.script.glyphset import OTHER, POSITIONS, GlyphSet
-from haartrain.measure import plots, summary
-from haartrain.measure.scores import Score, WrongLine
-from haartrain.measure.tables import Table
+from haartrain.accuracy import plots, summary
+from haartrain.accuracy.scores import Score, WrongLine
+from haartrain.accuracy.tables import Table
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from detect.script.glyphset import OTHER, POSITIONS, split_form
-from haartrain.measure.tables import Table, percent
+from haartrain.accuracy.tables import Table, percent
 
 RATES = ("tp", "fn", "fp")
 _SPREAD: dict[str, Callable[[list[float]], float]] = {
