@@ -1,3 +1,16 @@
-"""Making and judging models. The `haartrain` command is the interface; the modules are internal."""
+"""Making and judging models for `detect`. All that `__all__` does not name is internal."""
 
-__all__: list[str] = []
+from detect.errors import HaartrainError
+from haartrain.api.adapting import Adaptation, adapt
+from haartrain.api.measuring import Measurement, measure
+from haartrain.api.training import Training, train
+
+__all__ = [
+    "Adaptation",
+    "HaartrainError",
+    "Measurement",
+    "Training",
+    "adapt",
+    "measure",
+    "train",
+]

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Callable
 
 from tqdm import tqdm
 
@@ -9,7 +10,12 @@ _SECONDS_BETWEEN_LINES = 20
 
 
 class Progress:
-    def __init__(self, total: float, done: float = 0.0) -> None:
+    """With a `listener`, that is told the share that is done, and nothing is printed."""
+
+    def __init__(
+        self, total: float, done: float = 0.0, listener: Callable[[float], None] | None = None
+    ) -> None:
+        self._listener = listener
         self._total = total
         self._done = self._initial = done
         self._began = self._said = time.monotonic()
@@ -17,7 +23,7 @@ class Progress:
         self._bar = tqdm(
             total=total,
             initial=done,
-            disable=None,
+            disable=True if listener else None,
             leave=False,
             smoothing=0,
             bar_format="{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
@@ -32,6 +38,8 @@ class Progress:
         amount = min(amount, self._total - self._done)
         self._done += amount
         self._bar.update(amount)
+        if self._listener:
+            self._listener(min(self._done / self._total, 1.0))
         if time.monotonic() - self._said > _SECONDS_BETWEEN_LINES:
             self._say()
 
@@ -43,7 +51,7 @@ class Progress:
 
     def _say(self) -> None:
         self._said = time.monotonic()
-        if self._bar.disable:
+        if self._bar.disable and not self._listener:
             line = f"{self._step}: {self._done / self._total:.0%} done"
             if self._done > self._initial:
                 pace = (self._said - self._began) / (self._done - self._initial)

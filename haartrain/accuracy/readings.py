@@ -1,7 +1,7 @@
 """Read the images that have ground truth, in parallel, and score them."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,19 +50,29 @@ class Examiner:
         """Unlike the reader's, it asks every cascade everywhere."""
         return Scanner([self.reader.model.cascades[form] for form in self._aligner.forms])
 
-    def score_all(self, truths: Sequence[Truth], jobs: int | None, report: Report) -> Score:
+    def score_all(
+        self,
+        truths: Sequence[Truth],
+        jobs: int | None,
+        report: Report,
+        progress: Callable[[float], None] | None = None,
+    ) -> Score:
         """Images that cannot be used go to `report`, and count neither as right nor as wrong."""
         count = min(job_count(jobs), len(truths))
         size = -(-len(truths) // (count * _BATCHES_PER_JOB))
         batches = [truths[start : start + size] for start in range(0, len(truths), size)]
-        total = Score()
-        with workers(count), tqdm(total=len(truths), disable=None, leave=False) as progress:
+        total, done = Score(), 0
+        bar = tqdm(total=len(truths), disable=True if progress else None, leave=False)
+        with workers(count), bar:
             results = Parallel(return_as="generator")(map(delayed(self._score_batch), batches))
             for (score, problems), batch in zip(results, batches, strict=True):
                 total.add(score)
                 for problem in problems:
                     report(problem)
-                progress.update(len(batch))
+                bar.update(len(batch))
+                done += len(batch)
+                if progress:
+                    progress(done / len(truths))
         return total
 
     def _score_batch(self, truths: Sequence[Truth]) -> tuple[Score, list[InputError]]:

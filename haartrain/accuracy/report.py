@@ -11,6 +11,7 @@ from haartrain.accuracy import plots, summary
 from haartrain.accuracy.scores import Score, WrongLine
 from haartrain.accuracy.tables import Table
 
+_REMARKS_SHOWN = 10
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff;
@@ -21,6 +22,7 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 caption, figcaption { font-weight: 600; text-align: left; padding-bottom: .3em }
 td, th { padding: .12em .7em; text-align: right; border-bottom: 1px solid #e6e6e6 }
 td:first-child, th:first-child { text-align: left; padding-left: 0 }
+details { margin-top: 1em; overflow-wrap: anywhere }
 figure { margin: 0 }
 img { max-width: 100% }
 svg text { font-size: 11px; fill: #444 }
@@ -40,15 +42,23 @@ ins { background: #cbe3fa; text-decoration: none }
 
 
 def write_up(
-    title: str, score: Score, glyphset: GlyphSet, features: Sequence[tuple[str, bytes]]
+    title: str,
+    score: Score,
+    glyphset: GlyphSet,
+    features: Sequence[tuple[str, bytes]],
+    remarks: Sequence[str] = (),
 ) -> str:
-    """`features` are pictures of what cascades look at, each with its form's name."""
+    """`features` are pictures of what cascades look at, each with its form's name.
+
+    `remarks` are about the truth; the page may be passed on without the command's messages.
+    """
     words = score.judged["word"]
     counts = score.merged.counts()
     direction = "rtl" if glyphset.right_to_left else "ltr"
     body = [
         f"<h1>{escape(title)}</h1>",
         _table(summary.accuracy_table(score)),
+        _remarks(remarks),
         "<h2>Forms</h2>",
         _row(*map(_table, summary.position_tables(score))),
         '<p><b class="missed">Misses</b> and <b class="false">false hits</b> of the merged reading,'
@@ -80,6 +90,15 @@ def write_up(
         + "\n".join(body)
         + "\n</body></html>\n"
     )
+
+
+def _remarks(remarks: Sequence[str]) -> str:
+    if not remarks:
+        return ""
+    items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
+    opened = " open" if len(remarks) <= _REMARKS_SHOWN else ""
+    summary = f"<summary>{len(remarks)} remark(s) on the ground truth</summary>"
+    return f"<details{opened}>{summary}<ul>{items}</ul></details>"
 
 
 def _row(*parts: str) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from detect.errors import InputError, UsageError
 from detect.workers import one_thread
+from haartrain.api.arguments import glyphset_for
 from haartrain.commands import options
 
 
@@ -51,7 +52,7 @@ def _align(args: argparse.Namespace) -> int:
     from haartrain.truth.lines import load_lines
 
     model = load_model(args.model)
-    glyphset = options.glyphset_for(args.lang, model)
+    glyphset = glyphset_for(args.lang, model)
     by_cascades = args.method == "cascades"
     can_read = by_cascades and glyphset.language in model.languages
     reader = LineReader(model, glyphset.language) if can_read else None

@@ -2,11 +2,6 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from detect.cascade.model import Model
-    from detect.script.glyphset import GlyphSet
 
 FONTS = "font files, folders of them, or the names of installed fonts"
 LANGUAGES = "ara, fas, ckb, urd, pus, uig, snd, or a glyph set's .toml file"
@@ -36,20 +31,11 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_language(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--lang", default="ara", help="ara (default), fas, ckb, or a glyph set's .toml file"
-    )
+def add_language(parser: argparse.ArgumentParser, choices: str = LANGUAGES) -> None:
+    parser.add_argument("--lang", help=f"{choices} (default: the model's only language, or ara)")
 
 
 def add_model(parser: argparse.ArgumentParser, purpose: str) -> None:
     parser.add_argument(
         "--model", type=Path, metavar="DIR", help=f"{purpose} (default: the shipped one)"
     )
-
-
-def glyphset_for(language: str, model: "Model") -> "GlyphSet":
-    """The model's own, if it has that language."""
-    from detect.script.glyphset import load_glyphset
-
-    return model.glyphset(language) if language in model.languages else load_glyphset(language)

@@ -2,16 +2,12 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from detect.errors import InputError, UsageError
+import haartrain
+from detect.errors import UsageError
 from detect.workers import one_thread
+from haartrain.api.training import EFFORTS
 from haartrain.commands import options
-
-if TYPE_CHECKING:
-    from haartrain.boosting.training import TrainingSet
-
-_MANY_FONTS, _MANY_LINES = 5, 500
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--effort",
         type=int,
-        choices=(1, 2, 3, 4),
+        choices=EFFORTS,
         help="1 is a rough trial and 4 the shipped model's (default: 2, or 3 with much data)",
     )
     options.add_seed(parser)
@@ -52,59 +48,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if not args.font and not args.lines:
         raise UsageError("give --font, --lines or both")
-    with one_thread():
-        return _train_paper(args) if args.recipe == "paper" else _train(args)
-
-
-def _train(args: argparse.Namespace) -> int:
+    if args.recipe == "paper":
+        with one_thread():
+            return _train_paper(args)
     if args.engine:
         raise UsageError("--engine goes with --recipe paper")
-    from haartrain.boosting.plans import PLANS
-    from haartrain.boosting.training import train
-
-    training_set = _course(args)
-    fonts = sum(len(source.faces) for source, _ in training_set.fonts)
-    effort = args.effort or (
-        3 if fonts >= _MANY_FONTS or len(training_set.lines) >= _MANY_LINES else 2
+    result = haartrain.train(
+        out=args.out,
+        fonts=args.font,
+        lines=args.lines,
+        text=args.text,
+        lang=args.lang,
+        model=args.model,
+        effort=args.effort,
+        seed=args.seed,
+        jobs=args.jobs,
+        scheduler=args.scheduler,
     )
-    errors = train(training_set, PLANS[effort], args.out, args.seed, args.jobs, args.scheduler)
-    for name, error in errors.items():
+    for name, error in result.held_out_errors.items():
         print(f"Held out, {name}: {error:.2f}% character error")
     print(f"Wrote the model to {args.out}")
     return 0
-
-
-def _course(args: argparse.Namespace) -> "TrainingSet":
-    import dataclasses
-
-    from detect.cascade.model import load_model
-    from detect.reading.line_reader import LineReader
-    from haartrain.boosting.characters import count_language
-    from haartrain.boosting.training import TrainingSet
-    from haartrain.render.fonts import load_fonts, usable_fonts
-    from haartrain.render.installed_fonts import font_files
-    from haartrain.samples.printed import printed_line
-    from haartrain.samples.rendered import FontSource
-    from haartrain.samples.texts import training_text
-    from haartrain.truth.lines import load_lines
-
-    base = load_model(args.model)
-    glyphset = options.glyphset_for(args.lang, base)
-    fonts = usable_fonts(load_fonts(font_files(args.font)), glyphset)
-    code = glyphset.language
-    lines = []
-    if args.lines:
-        reader = LineReader(base, code) if code in base.languages else None
-        lines = [printed_line(line, glyphset) for line in load_lines(args.lines, glyphset, reader)]
-        if not lines:
-            raise InputError(f"{args.lines[0]}: holds no usable transcribed line")
-    texts = training_text(args.text, glyphset, args.seed) if fonts or args.text else []
-    sources = [(FontSource(fonts, glyphset, texts), 1.0)] if fonts else []
-    if code in base.languages and not args.text:
-        language = dataclasses.replace(base.languages[code], glyphset=glyphset)
-    else:
-        language = count_language(glyphset, [*texts, *(line.text for line in lines)])
-    return TrainingSet({code: language}, sources, lines, min(len(lines) / 200, 1.5), base)
 
 
 def _train_paper(args: argparse.Namespace) -> int:
@@ -117,7 +81,7 @@ def _train_paper(args: argparse.Namespace) -> int:
     from haartrain.render.installed_fonts import font_files
     from haartrain.samples.texts import training_text
 
-    glyphset, fonts = load_glyphset(args.lang), load_fonts(font_files(args.font))
+    glyphset, fonts = load_glyphset(args.lang or "ara"), load_fonts(font_files(args.font))
     texts = training_text(args.text, glyphset, args.seed)
     engine = args.engine or "haartrain"
     train_paper_recipe(fonts, glyphset, texts, args.out, engine, args.jobs, args.seed)
