@@ -61,6 +61,9 @@ def tally_text(truth: str, glyphs: Sequence[Glyph], glyphset: GlyphSet) -> Tally
     def key(form: str, text: str) -> str:
         return form if text[:1] not in glyphset.symbols else fold(text, glyphset)
 
+    for glyph in glyphs:  # a sign such as ﷺ was printed where it was read, however it is typed
+        if glyph.text in glyphset.spelled and glyph.text not in truth:
+            truth = truth.replace(fold(glyph.text, glyphset), glyph.text)
     printed = [
         (sign.form, line[sign.start : sign.end])
         for line in truth.split("\n")

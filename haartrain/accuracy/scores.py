@@ -104,7 +104,7 @@ def score_reading(
     else:
         merged = tally_text(text, glyphs, glyphset)
     words = [word for line in lines for word in line.words]
-    letters = [list(fold(glyph.text, glyphset, vowels)) for glyph in glyphs]
+    letters = [list(fold(glyph.text, glyphset, vowels).replace(" ", "")) for glyph in glyphs]
     tokens = [_TOKEN.findall(fold(word.text, glyphset, vowels)) for word in words]
     readings = [fold(line.text, glyphset, vowels) for line in lines]
     truths = _split_like(truth, readings or [""])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from detect.script import bidi
-from detect.script.glyphset import KASHIDA, OTHER, SPACE, GlyphSet, split_form
+from detect.script.glyphset import KASHIDA, NO_MARK, OTHER, SPACE, GlyphSet, split_form
 from detect.script.joining import UNKNOWN, spell
 
 
@@ -31,15 +31,20 @@ class Character(NamedTuple):
 
 
 def alphabet(glyphset: GlyphSet) -> list[Character]:
-    """One character for each form and mark, in the glyph set's order. Its index is its code."""
+    """One character for each form and mark, in the glyph set's order. Its index is its code.
+
+    Printed forms and stored databases depend on this list, so it leaves out what is only read:
+    another language's variant of a letter, the forms in which a letter seldom stands, accented
+    letters, and signs that are only printed.
+    """
     looks: dict[tuple[str, str], Character] = {}
     for text, letter in glyphset.letters.items():
-        # Another language's variant of a letter is read, but nobody is asked to write it.
-        for look in map(letter.look, letter.positions if text == letter.reads else ()):
+        positions = ("isolated", "end") if letter.seldom_joins else letter.positions
+        for look in map(letter.look, positions if text == letter.reads else ()):
             looks.setdefault(look, Character(look[0], text))
-    texts = {reading.form: reading.text for reading in glyphset.readings}
-    symbols = [Character(form, texts[form]) for form in dict.fromkeys(glyphset.symbols.values())]
-    return [*looks.values(), *symbols]
+    texts = {each.form: each.text for each in glyphset.readings if each.mark == NO_MARK}
+    forms = dict.fromkeys(glyphset.table["symbols"].values())
+    return [*looks.values(), *(Character(form, texts[form]) for form in forms)]
 
 
 def character_for(prompt: str, glyphset: GlyphSet) -> Character | None:

@@ -16,6 +16,7 @@ from detect.script.glyphset import load_glyphset
 from haartrain.annotation import read_annotation, write_annotation
 from haartrain.cli import main
 from haartrain.forms.database import read_database
+from haartrain.forms.sheet import plan_sheets
 from haartrain.truth.lines import load_lines
 
 RELEASED = json.loads((STORED / "interface.json").read_bytes())
@@ -123,3 +124,20 @@ def test_an_opencv_training_resumes_from_its_stage_files(tmp_path):
     assert (data / "stage0.xml").read_bytes() == (STORED / "opencv" / "stage0.xml").read_bytes()
     assert (data / "stage1.xml").exists()
     assert not cv2.CascadeClassifier(str(data / "cascade.xml")).empty()
+
+
+@pytest.mark.parametrize(
+    ("glyphset", "bars"),
+    [
+        ("ara", "298b18f1 3a567c30 2a8079d5 56e6648f 6d8b8a42"),
+        ("fas", "6bec81e5 fc686cf6 65d04efe 56e6648f f0146b26"),
+        ("ckb", "dd99a1de c33d90b8 0d9ea7a5 620e1335 a1293ef7 30bd97c7"),
+        ("pol", "ae064691 a50ea0ff"),
+        (STORED / "own.toml", "f15fd220 9ed58203 0b80e7d6 09e88ec3"),
+    ],
+    ids=["ara", "fas", "ckb", "pol", "own"],
+)
+def test_printed_forms_ask_for_the_same_characters_under_the_same_codes(glyphset, bars):
+    """A sheet's bars are a checksum of its characters, in the order that gives their codes."""
+    sheets = plan_sheets(load_glyphset(glyphset))
+    assert [np.packbits(sheet.code).tobytes().hex() for sheet in sheets] == bars.split()
