@@ -43,7 +43,8 @@ def alphabet(glyphset: GlyphSet) -> list[Character]:
         for look in map(letter.look, positions if text == letter.reads else ()):
             looks.setdefault(look, Character(look[0], text))
     texts = {each.form: each.text for each in glyphset.readings if each.mark == NO_MARK}
-    forms = dict.fromkeys(glyphset.table["symbols"].values())
+    symbols = glyphset.symbols.items()
+    forms = dict.fromkeys(form for text, form in symbols if text not in glyphset.print_only)
     return [*looks.values(), *(Character(form, texts[form]) for form in forms)]
 
 

@@ -11,7 +11,7 @@ from haartrain.forms import printing
 from haartrain.forms.characters import Character, alphabet, character_for, characters_of, field_text
 from haartrain.forms.sheet import plan_sheets
 
-SETS = ["ara", "fas", "ckb", "pol", "num"]
+SETS = ("ara", "fas", "ckb", "pol", "num", "urd", "pus", "uig", "snd")
 
 
 def test_polish_codes_are_the_papers():
@@ -27,6 +27,7 @@ def test_every_form_and_mark_is_asked_for_three_times(lang):
     asked = Counter(c for sheet in sheets for field in sheet.fields for c in field.characters)
     assert min(asked.values()) >= 3
     readings = {Character(reading.form, reading.text) for reading in glyphset.readings}
+    readings = {c for c in readings if c.text not in glyphset.print_only}
     assert set(asked) == {c for c in readings if character_for(c.prompt, glyphset) == c}
 
 

@@ -97,3 +97,19 @@ def test_a_constant_confidence_finds_only_a_tenth_of_the_errors():
 def test_calibration_bins():
     bins = calibration([(0.5, True), (0.5, False), (1.0, True)])
     assert bins == [(0.4, 0.6, 2, 0.5, 0.5), (0.99, 1.0, 1, 1.0, 1.0)]
+
+
+@pytest.mark.parametrize("lang", ["ara", "fas"])
+def test_an_honorific_counts_as_its_words_and_bullets_are_alike(lang):
+    glyphset = load_glyphset(lang)
+    assert fold("● قال ﷺ", glyphset) == fold("• قال صلى الله عليه وسلم", glyphset)
+    assert fold("قال ﷺ", glyphset) != fold("قال ﷻ", glyphset)
+
+
+@pytest.mark.parametrize("truth", ["قال ﷺ لهم", "قال صلى الله عليه وسلم لهم"])
+def test_an_honorific_that_is_read_as_one_sign_is_right_at_every_level(truth):
+    result = score(truth, "قال ﷺ لهم")
+    assert (result.character_errors, result.word_errors, result.words) == (0, 0, 6)
+    assert all(right == 1 for level in result.judged.values() for _, right in level)
+    assert result.merged.true == result.merged.hits and not result.merged.false
+    assert result.merged.true["honorific-sallallahu"] == 1
