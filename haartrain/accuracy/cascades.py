@@ -15,8 +15,8 @@ from detect.cascade.scanner import Scanner
 from detect.reading.hits import find_hits
 from detect.reading.line_reader import LineReader
 from detect.result import Box
-from detect.strips.geometry import measure_line
 from detect.strips.strip import WINDOW, cut_strip
+from detect.strips.styles import measure_in_style
 from haartrain.accuracy.forms import Tally
 from haartrain.accuracy.matching import Placed, tally_boxes
 from haartrain.render.glyph_images import png
@@ -36,7 +36,8 @@ def tally_alone(line: TruthLine, scanner: Scanner, aligner: Aligner) -> Tally | 
 
     The scanner holds the cascades of the aligner's forms.
     """
-    ink, model = measure_line(line.pixels), aligner.model
+    model = aligner.model
+    ink = measure_in_style(line.pixels, model.style)
     if ink is None:
         return None
     strip = cut_strip(ink)
@@ -68,7 +69,9 @@ def feature_pictures(images: Iterable[Grey], reader: LineReader) -> list[tuple[s
     """For the commonest forms in some line images: the mean window, bare and under features."""
     sums: dict[str, Array] = {}
     counts: Counter[str] = Counter()
-    for ink in filter(None, map(measure_line, itertools.islice(images, _PICTURED_LINES))):
+    lines = list(itertools.islice(images, _PICTURED_LINES))
+    reader = reader.for_page(lines)
+    for ink in filter(None, map(reader.measure, lines)):
         attempt = reader.best_attempt(ink)
         pixels = np.pad(attempt.strip.pixels, ((0, 0), (WINDOW // 2, WINDOW)), mode="edge")
         found = attempt.scan.candidates

@@ -20,10 +20,11 @@ from detect.reading.line_reader import LineReader
 from detect.result import Line
 from detect.workers import job_count, workers
 from haartrain.accuracy.cascades import tally_alone
+from haartrain.accuracy.forms import Tally
 from haartrain.accuracy.scores import Score, score_reading
 from haartrain.annotation import GlyphBox
 from haartrain.render.glyph_images import png
-from haartrain.samples.alignment import Aligner
+from haartrain.samples.style_finder import StyleFinder
 from haartrain.truth.lines import cut_lines
 from haartrain.truth.truth_line import TruthLine
 from haartrain.truth.truth_page import Report, TruthPage
@@ -42,13 +43,20 @@ class Examiner:
     pictures: bool = False  # of the worst lines
 
     @cached_property
-    def _aligner(self) -> Aligner:
-        return Aligner(self.reader.model, self.reader.glyphset)
+    def _styles(self) -> StyleFinder:
+        return StyleFinder(self.reader.model, self.reader.glyphset)
 
     @cached_property
-    def _scanner(self) -> Scanner:
-        """Unlike the reader's, it asks every cascade everywhere."""
-        return Scanner([self.reader.model.cascades[form] for form in self._aligner.forms])
+    def _scanners(self) -> dict[str, Scanner]:
+        """By style. Unlike the reader's, they ask every cascade everywhere."""
+        return {}
+
+    def _tally_alone(self, line: TruthLine) -> Tally | None:
+        aligner = self._styles.aligner_for(line.pixels)
+        model = aligner.model
+        if model.style not in self._scanners:
+            self._scanners[model.style] = Scanner([model.cascades[form] for form in aligner.forms])
+        return tally_alone(line, self._scanners[model.style], aligner)
 
     def score_all(
         self,
@@ -105,7 +113,7 @@ class Examiner:
                 read = [reading] if reading else []
                 score.add(self._compare(line.name, line.text, line.glyphs, read, line.pixels))
         for line in lines if self.alone else ():
-            if tally := tally_alone(line, self._scanner, self._aligner):
+            if tally := self._tally_alone(line):
                 score.alone.add(tally)
             else:
                 score.unplaced += 1

@@ -56,7 +56,7 @@ def train(
 ) -> dict[str, float]:
     """Write the model, and return its character error in per cent on each held-out set.
 
-    `progress` is told the share of the work that is done.
+    `progress` is told the share of the work that is done; without it, that is printed.
     """
     targets = Targets([language.glyphset for language in training_set.languages.values()])
     lines, held_out = hold_out(training_set.lines, share=0.1, most=plan.held_out // 4)
@@ -87,16 +87,11 @@ def train(
                 f"Resuming in round {first + 1}, with {kept} of its cascades done", file=sys.stderr
             )
         work = [_work(step) for step in plan.rounds]
-        done = sum(work[:first])
 
         def advance(whole: float, share: float) -> None:
-            nonlocal done
-            done += whole * share
             bar.advance(whole * share)
-            if progress:
-                progress(min(done / sum(work), 1.0))
 
-        with closing(Progress(sum(work), done)) as bar:
+        with closing(Progress(sum(work), sum(work[:first]), progress)) as bar:
             for number, step in list(enumerate(plan.rounds))[first:]:
                 bar.begin(f"Round {number + 1} of {len(work)}")
                 if lines and number > first and number in plan.realign_before:

@@ -47,7 +47,7 @@ def _align(args: argparse.Namespace) -> int:
     from detect.cascade.model import load_model
     from detect.reading.line_reader import LineReader
     from haartrain.samples.aligned_files import AlignedFolder, boxes_by_cascades
-    from haartrain.samples.alignment import Aligner
+    from haartrain.samples.style_finder import StyleFinder
     from haartrain.segment.pairing import pair_pieces
     from haartrain.truth.lines import load_lines
 
@@ -56,14 +56,14 @@ def _align(args: argparse.Namespace) -> int:
     by_cascades = args.method == "cascades"
     can_read = by_cascades and glyphset.language in model.languages
     reader = LineReader(model, glyphset.language) if can_read else None
-    aligner = Aligner(model, glyphset) if by_cascades else None
+    styles = StyleFinder(model, glyphset) if by_cascades else None
     folder = AlignedFolder(args.out, glyphset.language)
     fitting = total = 0
     for line in tqdm(
         load_lines(args.truth, glyphset, reader), unit="line", disable=None, leave=False
     ):
-        if aligner:
-            runs, problem = boxes_by_cascades(line, aligner)
+        if styles:
+            runs, problem = boxes_by_cascades(line, styles.aligner_for(line.pixels))
         else:
             runs = pair_pieces(line, glyphset, args.method)
             problem = "no word has as many pieces as letters"

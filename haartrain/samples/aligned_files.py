@@ -23,7 +23,7 @@ from haartrain.truth.truth_line import TruthLine
 
 def boxes_by_cascades(line: TruthLine, aligner: Aligner) -> tuple[list[AnnotatedLine], str]:
     """The line with its glyph boxes; or nothing, and why it does not fit."""
-    printed = printed_line(line, aligner.glyphset)
+    printed = printed_line(line, aligner.glyphset, aligner.model.style)
     text, places, problem = align_line(printed, aligner)
     if places is None:
         return [], problem
