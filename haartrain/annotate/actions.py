@@ -68,6 +68,8 @@ def parse_layout_edit(workspace: Workspace, page: BookPage, message: dict[str, A
         return take_in
     if action == "dismiss":
         return lambda annotation: layout.dismissed(annotation, name)
+    if action == "drop":
+        return lambda annotation: layout.without_lines_of(annotation, name)
     if action == "move":
         before = message["before"] and str(message["before"])
         return lambda annotation: layout.moved(annotation, name, before)

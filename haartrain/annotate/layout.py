@@ -50,7 +50,7 @@ def regions_for(lines: Sequence[AnnotatedLine], fresh: Annotation) -> tuple[Regi
         direction = region.direction if region else "rtl"
         plain = Region("", kind, _around(run), _ids(run), direction=direction)
         regions.append(replace(table or plain, id=free_id(regions)))
-    return with_areas(regions, [*_without_lines(fresh), *_missing(lines, fresh.lines)])
+    return with_areas(regions, [*_areas_of(fresh), *_missing(lines, fresh.lines)])
 
 
 def with_new_areas(annotation: Annotation, fresh: Annotation) -> Annotation:
@@ -109,6 +109,12 @@ def dismissed(annotation: Annotation, name: str) -> Annotation:
     if region.kind != UNREAD:
         raise InputError("That area has been read meanwhile.")
     return _swapped(annotation, region, replace(region, kind="paragraph"))
+
+
+def without_lines_of(annotation: Annotation, name: str) -> Annotation:
+    """All that was read in a region is not text, as in a drawing."""
+    dropped = set(region_named(annotation, name).line_ids)
+    return replace(annotation, lines=tuple(n for n in annotation.lines if n.id not in dropped))
 
 
 def with_lines_read(annotation: Annotation, name: str, found: list[AnnotatedLine]) -> Annotation:
@@ -217,7 +223,7 @@ def _refilled(table: Region, lines: Sequence[AnnotatedLine]) -> Region | None:
     return replace(table, cells=tuple(cells))
 
 
-def _without_lines(annotation: Annotation) -> list[Region]:
+def _areas_of(annotation: Annotation) -> list[Region]:
     return [region for region in annotation.regions or () if not region.line_ids]
 
 

@@ -127,7 +127,7 @@ def change(client, action, **message):
     return client.send(f"pages/{client.pages[0]}/layout", action=action, **message)
 
 
-def test_a_table_is_moved_before_the_text_and_back(tmp_path):
+def test_a_table_is_moved_or_dropped_and_comes_back(tmp_path):
     client = Client(save(tmp_path / "page.png", with_table()).parent)
     before = client.http.get("/api/text").text
     first, *_, table = regions(client)
@@ -136,7 +136,18 @@ def test_a_table_is_moved_before_the_text_and_back(tmp_path):
     rows = before.splitlines()
     assert "\t" in rows[3] and client.http.get("/api/text").text.splitlines() == rows[3:] + rows[:3]
     client.send("undo", step=step)
+    step = change(client, "drop", region=table["id"])["step"]
+    assert client.http.get("/api/text").text.splitlines() == rows[:3]
+    client.send("undo", step=step)
     assert client.http.get("/api/text").text == before
+
+
+def test_a_region_is_split_and_given_a_kind(client):
+    first, second, _ = client.lines()
+    change(client, "split", region=regions(client)[0]["id"], line=second["id"])
+    change(client, "kind", region=regions(client)[0]["id"], kind="heading")
+    heading, paragraph = download(client, "md")[1].decode().strip().split("\n\n")
+    assert heading.lstrip("#") == f" {first['text']}" and paragraph.startswith(second["text"])
 
 
 def test_an_unread_area_is_read_in_its_place_or_dismissed(client, image):

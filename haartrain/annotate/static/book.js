@@ -48,7 +48,7 @@ class Tile {
       about.likelierLanguage && `Looks like ${languageName(about.likelierLanguage)}`,
     ];
     this.remarks.textContent = remarks.filter(Boolean).join("\n");
-    const view = unreadAreas || state === "blank" ? "page" : "proofread";
+    const view = lines === 0 ? "page" : "proofread";
     this.button.onclick = () => go({ view, page: this.id });
     const source = `/api/pages/${this.id}/thumbnail?turn=${rotation ?? 0}`;
     if (this.image.getAttribute("src") !== source) this.image.src = source;

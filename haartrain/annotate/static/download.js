@@ -34,6 +34,7 @@ function list(part, items) {
 
 function clear() {
   job.banner.hidden = link.hidden = true;
+  $("#download-start").hidden = false;
   for (const id of ["#download-missing", "#download-notices"]) list($(id), []);
 }
 
@@ -57,6 +58,8 @@ async function download() {
   list($("#download-notices"), notices);
   const textContent = missing.length ? "Download the other pages" : "Save it again";
   Object.assign(link, { href: url, download: name, hidden: false, textContent });
+  link.classList.toggle("primary", missing.length > 0);
+  $("#download-start").hidden = missing.length > 0;
   if (missing.length) return job.say(`${counted(missing.length, "page")} could not be read.`, true);
   job.say(`\u2068${name}\u2069 has been downloaded, with ${counted(book.pages.length, "page")}.`);
   link.click();

@@ -25,6 +25,7 @@ export class Job {
   /** Starts it, or without a `body` joins it. Resolves to its last status. */
   async follow(describe, body) {
     this.#run(true);
+    this.say("Starting…");
     let { status, data } = await send(this.route, body);
     while (status === 200 && data.stage) {
       this.say(describe(data));

@@ -63,18 +63,23 @@ async function read(region) {
   else notify("The lines there have all been read already.");
 }
 
+async function discard({ id, lines }) {
+  const outcome = await change({ action: lines.length ? "drop" : "dismiss", region: id });
+  if (outcome?.lines) notify(`${counted(outcome.lines, "line")} dropped. Undo takes that back.`);
+}
+
 const can = {
   KeyE: (region) => regions().indexOf(region) > 0,
   KeyL: (region) => region !== regions().at(-1),
   KeyR: (region) => book.hasModel && !region.lines.length,
-  KeyX: (region) => region.kind === "unread",
+  KeyX: (region) => region.kind !== "picture",
   KeyS: (region) => region.kind in TEXT_KINDS && region.lines.indexOf(at.id) > 0,
 };
 const does = {
   KeyE: (region) => moveTo(region, regions().indexOf(region) - 1),
   KeyL: (region) => moveTo(region, regions().indexOf(region) + 1),
   KeyR: read,
-  KeyX: (region) => change({ action: "dismiss", region: region.id }),
+  KeyX: discard,
   KeyS: (region) => change({ action: "split", region: region.id, line: at.id }),
 };
 const possible = (key) => !busy && chosenRegion() && can[key](chosenRegion());
