@@ -161,7 +161,7 @@ def test_lines_are_dropped_drawn_and_resized_on_the_page(visit, image):
         expect(tab.locator("#page-line")).to_have_text(re.compile(".{20}"))
         saved(tab)
         assert stored(image)[1].box == (x, y, width, height)
-        press(tab, "Alt+ArrowRight", "Alt+ArrowRight", "Shift+ArrowUp")
+        press(tab, "+", "Alt+ArrowRight", "Alt+ArrowRight", "Shift+ArrowUp")  # a pixel a step
         saved(tab)
         assert stored(image)[1].box == (x, y - 1, width + 2, height)
         press(tab, "Control+z", "Control+z", "Control+z")
