@@ -7,11 +7,9 @@ from detect.arrays import Array, Grey
 from detect.page.pieces import box_kernel
 
 INK = 102  # of 255, the darkness of the strongest ink nearby
-_FAINT = 28
+_FAINT, _FAINTEST = 28, 12  # on grainy paper, and on clean
 _LEAST_CONTRAST = 20
-_DARKEST_PAPER = (
-    0.45  # of the lightest; dividing by less would turn the noise of black borders into ink
-)
+_DARKEST_PAPER = 0.45  # of the lightest; less would turn the noise of black borders into ink
 _FAINTEST_INK = 0.72  # times `INK`: how pale text may be beside the rest; show-through is paler
 _TILE = 48
 
@@ -64,7 +62,8 @@ def ink_of(darkness: Grey) -> Array:
 
 def faint_ink_of(darkness: Grey) -> Array:
     """With the pale lines that tables are often ruled in."""
-    return cv2.threshold(darkness, _FAINT, 255, cv2.THRESH_BINARY)[1]
+    grain = np.percentile(darkness[::13, ::13], 60)
+    return cv2.threshold(darkness, min(_FAINTEST + 2 * grain, _FAINT), 255, cv2.THRESH_BINARY)[1]
 
 
 def _cells(image: Grey, step: int) -> Grey:

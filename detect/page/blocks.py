@@ -8,8 +8,11 @@ from detect.page.legibility import legible, without_specks
 from detect.page.orientation import Reading
 from detect.page.paragraphs import ReadLine, margins_of, paragraphs
 from detect.page.regions import Columns, FoundLine, Passage, Region, Table, leaves, lines_in
+from detect.page.salvage import salvaged
 from detect.page.tables.settle import settled
+from detect.page.tables.signs import lone_signs
 from detect.page.unread import looks_like_text, merged, overlap, passed_over
+from detect.page.verse import as_verse
 from detect.result import Block, Box, Cell, Line, enclosing
 
 _SMALLEST_PICTURE = 3  # text sizes
@@ -22,6 +25,8 @@ class PageBlocks:
         self._reader, self._layout = reading.reader, reading.layout
         tables = [leaf for leaf in leaves(reading.layout.regions) if isinstance(leaf, Table)]
         self._drafts = legible(reading.drafts, {line for t in tables for line in t.lines})
+        for table in tables:
+            self._drafts |= lone_signs(table, self._drafts, self._reader.inventory.readings)
         self._regions = self._revised(reading.layout.regions)
         lines = lines_in(self._regions)
         if unread := [line for line in lines if line not in reading.drafts]:
@@ -38,11 +43,14 @@ class PageBlocks:
         revised: list[Region] = []
         for region in regions:
             if isinstance(region, Columns):
-                revised.append(Columns([self._revised(column) for column in region.columns]))
+                columns = Columns([self._revised(column) for column in region.columns])
+                revised.append(as_verse(columns, self._drafts))
             elif isinstance(region, Table):
                 revised.append(settled(region, self._drafts))
             else:
-                revised += parted_by_script(region, self._drafts)
+                tries = ([n] if n in self._drafts else salvaged(n) for n in region.lines)
+                lines = [part for parts in tries for part in parts]
+                revised += parted_by_script(Passage(lines), self._drafts)
         return revised
 
     def _in_order(self, regions: list[Region], around: bool) -> Iterator[Block | list[ReadLine]]:

@@ -42,6 +42,19 @@ def clear_clutter(darkness: Grey, pieces: Pieces, spared: Array, size: float) ->
     return drawings if found else None
 
 
+def hollow_frames(pieces: Pieces, size: float) -> Array:
+    """Which pieces are ovals, scrolls or ribbons round a heading, with no straight rule to lift."""
+    frames = (pieces.width > 5 * size) & (pieces.height > 1.8 * size)
+    letters = np.append(False, pieces.bodies(size))
+    for index in np.flatnonzero(frames).tolist():
+        labels = pieces.labels[pieces.window(index)]
+        height, width = labels.shape
+        middle = labels[height * 2 // 5 : height * 3 // 5 + 1, width // 5 : width * 4 // 5]
+        inside = np.unique(middle[:: max(int(size / 4), 1)])
+        frames[index] = index + 1 not in inside and letters[inside].sum() >= 3
+    return frames
+
+
 def erase_pieces(darkness: Grey, pieces: Pieces, chosen: Array) -> None:
     """With their grey edges."""
     if chosen.any():

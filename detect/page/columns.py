@@ -3,7 +3,7 @@
 import numpy as np
 
 from detect.page.pieces import runs
-from detect.page.rows import Row, joined, offsets_from, rows_of, strips_of, width_of
+from detect.page.rows import Row, joined, offsets_from, rows_of, span_of, strips_of, width_of
 from detect.page.segments import Segment
 
 _GUTTER = 0.2  # text sizes, like all lengths here; a segment already ends only at a real gap
@@ -25,7 +25,7 @@ def part_at_columns(segments: list[Segment], size: float) -> list[list[Segment]]
         # A few rows of a poem or table may look like columns, when the whole does not.
         if end - start < 6 and any(a <= start and end <= b for a, b in spans[:index]):
             continue
-        start, end = _without_head_and_foot(bands, start, end, size)
+        start, end = _without_verse(bands, *_without_head_and_foot(bands, start, end, size), size)
         columns = _columns(strips_of(joined(bands[start:end]), _GUTTER * size), size)
         if len(columns) > 1:
             return [joined(bands[:start]), *columns, joined(bands[end:])]
@@ -63,6 +63,22 @@ def _gutter_spans(bands: list[list[Segment]], size: float) -> list[tuple[int, in
             if lesser > _NARROWEST_PROSE * size and end - start > 1:
                 spans[start, end] = max(lesser, spans.get((start, end), 0))
     return sorted(spans, key=spans.__getitem__, reverse=True)
+
+
+def _without_verse(
+    bands: list[list[Segment]], start: int, end: int, size: float
+) -> tuple[int, int]:
+    """A poem above or below columns may share their gutter, but is set in from both margins."""
+    left, right = np.array([span_of(band) for band in bands[start:end]]).T
+    narrow = (left > left.min() + 2.5 * size) & (right < right.max() - 3 * size)
+    paired = np.array([len(band) > 1 for band in bands[start:end]])
+    first, last = 0, end - start
+    for top, bottom in runs(narrow & paired).tolist():
+        if bottom - top > 1 and not paired[:top].any():
+            first = bottom
+        elif bottom - top > 1 and not paired[bottom:].any():
+            last = top
+    return (start + first, start + last) if last - first >= 5 else (start, end)
 
 
 def _without_head_and_foot(
@@ -154,6 +170,8 @@ def _is_prose(rows: list[Row], size: float) -> bool:
     filled = lengths[int(0.6 * len(rows))]
     if filled > 16 * size or lengths[int(0.8 * (len(rows) - 1))] > 20 * size:
         return True
+    if len(rows) > 4 and lengths[-1] > 15 * size > 2.5 * lengths[1]:
+        return True  # dialogue, or a list
     widths = sorted(width_of(row.segments) for row in rows)
     close = len(rows) > 1 and np.percentile(np.diff([row.y for row in rows]), 75) < 3.8 * size
     return bool(close and filled > max(_NARROWEST_PROSE * size, 0.75 * widths[len(rows) * 9 // 10]))

@@ -3,13 +3,13 @@
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.pieces import Pieces, groups
+from detect.page.pieces import Pieces, clusters, groups
 from detect.page.rules import Rule
 
-_FEWEST_DOTS = 9  # fewer may be an ellipsis
+_FEWEST_DOTS = 7  # fewer may be an ellipsis
 _FEWEST_DASHES = 5
 _MOST_ZEROS = 15
-_SHORTEST = 2.5  # text sizes
+_SHORTEST = 2  # text sizes
 
 
 def find_dashed(pieces: Pieces, size: float) -> tuple[list[Rule], Array]:
@@ -18,9 +18,10 @@ def find_dashed(pieces: Pieces, size: float) -> tuple[list[Rule], Array]:
     for upright in (False, True):
         chains = _Chains(pieces, upright, size)
         for chain in chains.long():
-            taken[chain] = True
-            rules.append(chains.rule(chain))
-            taken |= chains.continuing(rules[-1], chain)
+            if not taken[chain].all():
+                whole = chains.continued(chain)
+                taken[whole] = True
+                rules.append(chains.rule(whole))
     return rules, taken
 
 
@@ -39,10 +40,11 @@ class _Chains:
         slim = self.thickness < 0.22 * size
         self.is_dash = (self.length > 1.5 * self.thickness) & (fill > np.where(slim, 0.6, 0.85))
         self.is_dash &= self.thickness < 1.2 * size
+        self.in_colon = self._colons()
+        self.is_dot &= ~self.in_colon
 
     def long(self) -> list[Array]:
-        following = self._following()
-        last = following
+        last = self._following()
         for _ in range(12):  # each step doubles how far along its chain a piece points
             last = last[last]
         members = np.flatnonzero(np.bincount(last, minlength=len(last))[last] >= _FEWEST_DASHES)
@@ -58,14 +60,31 @@ class _Chains:
         )
         return rule.reaching(along[0] - step).reaching(along[-1] + step)
 
-    def continuing(self, rule: Rule, chain: Array) -> Array:
-        """Like pieces just past the chain's ends, such as a dash that was cut short."""
-        if self.is_dot[chain].mean() > 0.5:  # the next dot may be half of a colon
-            return np.zeros(len(self.pieces), bool)
-        reach = 0.5 * self.size
-        near = (self.end > rule.start - reach) & (self.start < rule.end + reach)
-        near &= np.abs(self.y - rule.at(self.start)) < 0.3 * rule.thickness + 1
-        return near & (self.thickness < 1.3 * rule.thickness + 1)
+    def continued(self, chain: Array) -> Array:
+        """With the like pieces in line with it, past dashes that are blurred together or lost."""
+        rule = self.rule(chain)
+        slope = (rule.across[-1] - rule.across[0]) / rule.length
+        course = rule.at(self.start) + slope * (self.start - self.start.clip(rule.start, rule.end))
+        like = np.abs(self.y - course) < 0.5 * rule.thickness + 1.5
+        like &= (self.thickness < 1.4 * rule.thickness + 1) & ~self.in_colon
+        like &= self.thickness > 0.5 * rule.thickness
+        like[chain] = True
+        own = np.flatnonzero(like)
+        reach = min(1.5 * np.median(np.diff(self.start[chain])), 2 * self.size)
+        stretch = clusters(self.start[own], self.end[own], reach)
+        own = own[np.isin(stretch, stretch[np.isin(own, chain)])]
+        return own[np.argsort(self.start[own])]
+
+    def _colons(self) -> Array:
+        """The dots that have another above them."""
+        found = np.zeros(len(self.pieces), bool)
+        dots = np.flatnonzero(self.is_dot)
+        if not self.upright and len(dots):
+            ys = np.maximum(self.pieces.top[dots, None] - np.arange(1, int(0.7 * self.size) + 2), 0)
+            above = self.labels[ys, np.rint(self.pieces.x[dots, None]).astype(int)]
+            other = above[np.arange(len(dots)), (above > 0).argmax(1)] - 1
+            found[dots] = (other >= 0) & (other != dots) & self.is_dot[other]
+        return found
 
     def _following(self) -> Array:
         """For each piece the next of its chain, or itself."""

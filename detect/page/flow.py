@@ -8,16 +8,18 @@ from detect.errors import InputError
 from detect.page.area import Area
 from detect.page.clutter import is_smudge
 from detect.page.order import Part, Split, arrange, rows_in
-from detect.page.ownership import Share, share_out
+from detect.page.ownership import share_out
 from detect.page.regions import Columns, Passage, Region
 from detect.page.rows import Row
 from detect.page.rules import Rule
 from detect.page.segments import Segment, find_segments
-from detect.page.tables.aligned import Phrases, find_aligned
+from detect.page.tables.aligned import find_aligned
 from detect.page.tables.cells import fill_table
+from detect.page.tables.phrases import phrases_of
 from detect.result import Box
 
 MAX_LINES = 5000
+_NO_INSET = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,35 +31,61 @@ class Inset:
     parts_columns: bool = True
 
 
-def flow(area: Area, insets: list[Inset], rules: list[Rule], ruled: bool = False) -> list[Region]:
-    """The area's regions from top to bottom. `ruled` text is read across, whatever its gaps."""
-    segments = find_segments(area.pieces, area.size) if len(area.pieces) else []
-    segments = _marked_at_edge([s for s in segments if not is_smudge(area.darkness, s)], area)
-    segments += [s for n, inset in enumerate(insets) for s in _stand_ins(inset, n, area)]
-    parts = [segments] if ruled or not segments else arrange(segments, area.size)
-    return _Flow(area, insets, rules, ruled, parts).regions
+def flow(area: Area, insets: list[Inset], rules: list[Rule]) -> list[Region]:
+    """The area's regions from top to bottom, with the insets in their places."""
+    return _Flow(area, insets, rules).regions
 
 
 class _Flow:
-    def __init__(
-        self, area: Area, insets: list[Inset], rules: list[Rule], ruled: bool, parts: list[Part]
-    ) -> None:
-        self.area, self.ruled, self.waiting = area, ruled, dict(enumerate(insets))
-        self.rules = [rule for rule in rules if not rule.upright and rule.style != "dashed"]
-        self.rows = {id(run): rows_in([s for s in run if s.inset is None]) for run in _runs(parts)}
+    def __init__(self, area: Area, insets: list[Inset], rules: list[Rule]) -> None:
+        self.area, self.insets = area, list(insets)
+        self.free = np.ones(len(area.pieces), bool)  # of any table
+        level = [rule for rule in rules if not rule.upright]
+        self.rules = [rule for rule in level if rule.style != "dashed"]
+        self.rows: dict[int, list[Row]] = {}  # by the identity of a run of segments
+        segments = find_segments(area.pieces, area.size) if len(area.pieces) else []
+        segments = _marked_at_edge([s for s in segments if not is_smudge(area.darkness, s)], area)
+        segments += _blanks(segments, level, area)
+        segments += [s for n, inset in enumerate(insets) for s in _stand_ins(inset, n, area)]
+        parts = self._arranged(segments)
         rows = [row for run in self.rows.values() for row in run]
         if len(rows) > MAX_LINES:
             raise InputError(
                 f"the page has {len(rows)} lines, past the limit of {MAX_LINES:,}; cut it up"
             )
-        shares = share_out(area.pieces, rows, area.size) if rows else []
+        shares = share_out(area.pieces, rows, area.size, self.free) if rows else []
         self.shares = {id(row): share for row, share in zip(rows, shares, strict=True)}
-        self.owned = np.zeros(len(area.pieces), bool)
-        for share in shares:
-            self.owned[share.pieces] = True
+        self.waiting = dict(enumerate(self.insets))
         self.regions = self._regions(parts)
         for inset in sorted(self.waiting.values(), key=lambda inset: inset.box.y):
             self.regions += inset.regions
+
+    def _arranged(self, segments: list[Segment]) -> list[Part]:
+        """Tables are sought in each column, but first across them, or columns would cut them."""
+        parts = arrange(segments, self.area.size) if segments else []
+        if len(_runs(parts)) > 1 and self._lift_tables(segments, _rows(segments), True):
+            parts = arrange(segments, self.area.size)
+        for run in _runs(parts):
+            rows = _rows(run)
+            self.rows[id(run)] = _rows(run) if self._lift_tables(run, rows, False) else rows
+        return parts
+
+    def _lift_tables(self, segments: list[Segment], rows: list[Row], beyond_doubt: bool) -> bool:
+        """Make insets of the unruled tables, and put stand-ins in place of their segments."""
+        area, pieces = self.area, self.area.pieces
+        blanks = [s for s in segments if s.inset == _NO_INSET]
+        phrases = phrases_of(rows, area, blanks)
+        found = find_aligned(phrases, self.rules, area.size, beyond_doubt)
+        for grid, ruled in found:
+            own = self.free & grid.holds(pieces.x + area.x, pieces.y + area.y)
+            if not own.any():
+                continue
+            self.free &= ~own
+            table = fill_table(area.part(np.flatnonzero(own)).with_own_size(), grid, ruled=False)
+            self.insets.append(Inset(grid.box(), [replace(table, ruled=ruled)]))
+            segments[:] = [s for s in segments if s.inset is not None or self.free[s.bodies].any()]
+            segments += _stand_ins(self.insets[-1], len(self.insets) - 1, area)
+        return bool(found)
 
     def _regions(self, parts: list[Part]) -> list[Region]:
         regions: list[Region] = []
@@ -65,53 +93,46 @@ class _Flow:
             if isinstance(part, Split):
                 regions.append(Columns([self._regions(column) for column in part.columns]))
                 continue
-            rows = [row for row in self.rows[id(part)] if len(self._share(row).pieces)]
+            rows = [row for row in self.rows[id(part)] if len(self.shares[id(row)].pieces)]
             for band in _side_by_side(self._insets_among(part)):
                 bottom = max(inset.box.bottom for inset in band) - self.area.y
                 above = sum(row.y < bottom for row in rows)
-                regions += self._text(rows[:above])
+                regions += self._passage(rows[:above])
                 regions.append(Columns([inset.regions for inset in band]))
                 rows = rows[above:]
-            regions += self._text(rows)
+            regions += self._passage(rows)
         return regions
 
     def _insets_among(self, segments: list[Segment]) -> list[Inset]:
         numbers = {segment.inset for segment in segments}
         return [self.waiting.pop(number) for number in list(self.waiting) if number in numbers]
 
-    def _share(self, row: Row) -> Share:
-        return self.shares[id(row)]
-
-    def _text(self, rows: list[Row]) -> list[Region]:
-        area, pieces = self.area, self.area.pieces
-        owns = [self._share(row).pieces for row in rows]
-        phrases = [
-            Phrases.of(
-                row.y + area.y, pieces.left[own] + area.x, pieces.right[own] + area.x, row.size
-            )
-            for row, own in zip(rows, owns, strict=True)
-        ]
-        left = min((row.left[0] for row in phrases), default=0)
-        right = max((row.right[-1] for row in phrases), default=0)
-        rules = [
-            r.place
-            for r in self.rules
-            if min(r.end, right) - max(r.start, left) > 0.3 * (right - left)
-        ]
-        regions: list[Region] = []
-        done = 0
-        for first, last, grid in find_aligned(phrases, rules, area.size, self.ruled):
-            # A lone zero or dash was too small to be any row's.
-            chosen = grid.holds(pieces.x + area.x, pieces.y + area.y) & ~self.owned
-            chosen[np.concatenate(owns[first:last])] = True
-            table = fill_table(area.part(np.flatnonzero(chosen)).with_own_size(), grid, ruled=False)
-            regions += [*self._passage(rows[done:first]), replace(table, ruled=self.ruled)]
-            done = last
-        return regions + self._passage(rows[done:])
-
     def _passage(self, rows: list[Row]) -> list[Region]:
-        lines = [self.area.line(self._share(row), row.y, row.size) for row in rows]
+        lines = [self.area.line(self.shares[id(row)], row.y, row.size) for row in rows]
         return [Passage(lines)] if lines else []
+
+
+def _rows(segments: list[Segment]) -> list[Row]:
+    return rows_in([segment for segment in segments if segment.inset is None])
+
+
+def _blanks(segments: list[Segment], rules: list[Rule], area: Area) -> list[Segment]:
+    """Stand-ins for the leaders and blanks that carry a line on, so that no gutter cuts it."""
+    if not segments:
+        return []
+    left, right, y = np.array([(s.left, s.right, s.y) for s in segments]).T
+    blanks, size = [], area.size
+    for rule in rules:
+        start, end = rule.start - area.x, rule.end - area.x
+        drop = rule.at(np.clip(left + area.x, rule.start, rule.end)) - area.y - y
+        beside = (np.minimum(np.abs(left - end), np.abs(right - start)) < 1.5 * size) & (
+            np.abs(drop - 0.2 * size) < 0.5 * size
+        )
+        if rule.style != "edge" and beside.any():
+            low = max(start - 2 * size, min(left.min(), start), 0)
+            high = min(end + 2 * size, max(right.max(), end))
+            blanks.append(Segment.standing_in(low, high, y[beside.argmax()], size, _NO_INSET))
+    return blanks
 
 
 def _runs(parts: list[Part]) -> list[list[Segment]]:
@@ -136,11 +157,11 @@ def _stand_ins(inset: Inset, number: int, area: Area) -> list[Segment]:
     """Segments that fill the inset as prose would, so that columns are found round it."""
     if not inset.parts_columns:
         return []
-    box, size, none = inset.box, area.size, np.empty(0, int)
+    box, size = inset.box, area.size
     left, right = max(box.x - area.x, 0), max(box.right - area.x, 1)
     count = max(round(box.height / (2.2 * size)), 1)
     ys = box.y - area.y + (np.arange(count) + 0.5) * box.height / count
-    return [Segment(none, left, right, y, 0, size, (none, none), False, inset=number) for y in ys]
+    return [Segment.standing_in(left, right, y, size, number) for y in ys]
 
 
 def _marked_at_edge(segments: list[Segment], area: Area) -> list[Segment]:

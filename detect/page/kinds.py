@@ -1,6 +1,7 @@
 """Tell headings, list items, footnotes and running heads from paragraphs."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -81,21 +82,26 @@ def _footnotes(
     blocks: list[list[ReadLine]], boxes: list[Box], rules: list[Rule], running: list[bool]
 ) -> list[bool]:
     """Notes begin with a number, under a rule or in smaller type, and run to the foot."""
-    notes = [False] * len(blocks)
-    for index in range(1, len(blocks)):
-        box, before = boxes[index], boxes[index - 1]
-        if running[index] or box.y < before.y:
+    own = [index for index in range(len(blocks)) if not running[index]]
+    top, foot = min(box.y for box in boxes), max(box.bottom for box in boxes)
+    widest = max(box.width for box in boxes)
+    for at in range(1, len(own)):
+        first, box, before = blocks[own[at]][0], boxes[own[at]], boxes[own[at - 1]]
+        size = first.found.size
+        over = [r for r in rules if max(before.bottom, box.y - 3 * size) < r.place < box.y + 2]
+        numbered = bool(_NOTE_NUMBER.match(first.line.text))
+        set_apart = over or numbered and box.y - before.bottom > size
+        above = [line for index in own[:at] for line in blocks[index]]
+        if not set_apart or len(above) < 3 or box.y < top + 0.25 * (foot - top):
             continue
-        if notes[index - 1]:
-            notes[index] = True
-            continue
-        size = blocks[index][0].found.size
-        ruled = any(before.bottom + 0.1 * size < rule.place < box.y for rule in rules)
-        numbered = bool(_NOTE_NUMBER.match(blocks[index][0].line.text))
-        if not (ruled or numbered and box.y - before.bottom > size):
-            continue
-        above, below = ([n for b in part for n in b] for part in (blocks[:index], blocks[index:]))
-        if len(above) >= 3:
-            ratio = _type_of(below)[0] / _type_of(above)[0]
-            notes[index] = ratio < (0.97 if ruled and numbered else 0.85)
-    return notes
+        # Notes at the foot of a column end where the next column, or the margin, begins.
+        notes = list(takewhile(lambda index, y=box.y: boxes[index].y >= y, own[at:]))
+        usual = _type_of(above)[0]
+        ratio = _type_of([line for index in notes for line in blocks[index]])[0] / usual
+        short_rule = len(over) == 1 and over[0].length < 0.6 * widest
+        largest = (1.1 if short_rule else 0.95) if over and numbered else 0.85
+        if ratio < largest and all(
+            _type_of(blocks[i])[0] < (largest + 0.15) * usual for i in notes
+        ):
+            return [index in notes for index in range(len(blocks))]
+    return [False] * len(blocks)

@@ -9,7 +9,13 @@ from detect.arrays import Array, Grey
 from detect.loading.page_file import PageImage
 from detect.page.area import Area
 from detect.page.binarise import darkness_of, faint_ink_of, ink_of
-from detect.page.clutter import clear_clutter, clear_halftones, erase_pieces, join_corners
+from detect.page.clutter import (
+    clear_clutter,
+    clear_halftones,
+    erase_pieces,
+    hollow_frames,
+    join_corners,
+)
 from detect.page.dashes import find_dashed
 from detect.page.flatten import find_flattening
 from detect.page.flow import Inset, flow
@@ -83,7 +89,7 @@ def lay_out(survey: Survey, prepared: Prepared, shape: tuple[int, ...], turn: in
     size = text_size(pieces.width[letters], pieces.height[letters])
     if not size:
         return Layout([], placement, rules, pictures + drawings, [])
-    rules += [edge for fill in prepared.fills for edge in edges_of(placement.flat_box(fill))]
+    rules += [edge for fill in prepared.fills for edge in edges_of(placement.flat_fill(fill))]
     enclosures = find_enclosures(rules, size)
     enclosures += [Enclosure(Grid.of_box(box), "picture") for box in photographs]
     check_cells(sum(e.grid.shape[0] * e.grid.shape[1] for e in enclosures if e.kind == "table"))
@@ -101,7 +107,7 @@ def _text_ink(darkness: Grey, size: float) -> tuple[Pieces, list[Rule], list[Box
     pieces = Pieces.of(ink_of(darkness))
     dashed, dashes = find_dashed(pieces, size)
     rules, corners = join_corners(pieces, rules + dashed, size)
-    gone = dashes | corners
+    gone = dashes | corners | hollow_frames(pieces, size)
     erase_pieces(darkness, pieces, gone)
     drawings = clear_clutter(darkness, pieces, gone | large_letters(pieces, size), size)
     if gone.any() or drawings is not None:
@@ -129,7 +135,7 @@ def _regions(page: Area, enclosures: list[Enclosure], rules: list[Rule]) -> list
         if each.kind == "table":
             regions: list[Region] = [fill_table(area, grid, ruled=True)]
         else:
-            regions = flow(area, inner, rules, ruled=each.kind == "rows")
+            regions = flow(area, inner, rules)
             insets = [inset for inset in insets if inset not in inner]
         if each.kind == "picture":
             regions = [Passage([replace(line, on_picture=True) for line in lines_in(regions)])]

@@ -11,9 +11,11 @@ from detect.arrays import Array, Grey
 from detect.page.regions import FoundLine
 from detect.reading.assembly import Draft
 from detect.reading.merge import WORD_SPACE
-from detect.result import Line, enclosing
+from detect.result import Box, Line, enclosing
 
 BULLETS = "•-–—*٭"
+_DOTS_AND_STROKES = "اأإ1١۱lIi|٠۰ه.،,:"
+_SMALLEST_ALONE = 0.025  # of the image, for a sign or two with no other text
 _FAR = 2  # times the height of a word
 # Mean confidences of glyphs.
 _LEGIBLE = 0.3
@@ -31,9 +33,14 @@ def legible(drafts: dict[FoundLine, Draft | None], cells: set[FoundLine]) -> dic
     heights = [draft.height for draft in drafts.values() if draft]
     oversize, usual = 2 * statistics.median(heights or [0]), merit(drafts.values())
 
+    sure = [n for n, draft in drafts.items() if draft and _is_plainly_text(draft)]
+    text_block = enclosing(line.box for line in sure) if sure else None
+
     def is_kept(line: FoundLine, draft: Draft) -> bool:
         texts, sureness = draft.texts, draft.confidences.mean()
         if line.on_picture and (len(texts) < 4 or sureness < _LEGIBLE_ON_A_PICTURE):
+            return False
+        if len(texts) < 3 and line not in cells and _is_speck(line, texts, text_block):
             return False
         if draft.height > oversize:
             # Large type reads nearly as well as the rest, so what is large and doubtful is drawn.
@@ -42,9 +49,32 @@ def legible(drafts: dict[FoundLine, Draft | None], cells: set[FoundLine]) -> dic
                 return False
         if line in cells:
             return bool(sureness >= _LEGIBLE)
-        return is_text(texts, draft.confidences) and _covers(draft, line.image.pixels)
+        if is_text(texts, draft.confidences) and _covers(draft, line.image.pixels):
+            return True
+        worded = sureness >= _LEGIBLE and any(text.isalnum() for text in texts)
+        return bool(worded) and any(_continues(line, other) for other in sure if other is not line)
 
     return {line: draft for line, draft in drafts.items() if draft and is_kept(line, draft)}
+
+
+def _is_plainly_text(draft: Draft) -> bool:
+    return len(draft.readings) >= 8 and bool(draft.confidences.mean() > _LEGIBLE_WHEN_SHORT)
+
+
+def _continues(line: FoundLine, other: FoundLine) -> bool:
+    """A paragraph's last word or a short item lies next to a sure line, and starts as it does."""
+    size = other.size
+    flush = min(abs(line.box.right - other.box.right), abs(line.box.x - other.box.x)) < 2.5 * size
+    alike = 0.5 < line.box.height / size < 2.5 and 0.6 < line.weight / other.weight < 1.7
+    return flush and alike and size < abs(line.y - other.y) < 4 * size and line.letters > 0
+
+
+def _is_speck(line: FoundLine, texts: Sequence[str], text_block: Box | None) -> bool:
+    """Dust, staples and the edge of the paper read well, as a dot or a stroke."""
+    if text_block is None:  # in a crop of one character, that is all there is
+        return line.image.box.height < _SMALLEST_ALONE * max(line.image.page_size)
+    beside = line.box.right < text_block.x or line.box.x > text_block.right
+    return all(text in _DOTS_AND_STROKES for text in texts) and (beside or texts[0] not in "1١۱")
 
 
 def is_text(texts: Sequence[str], confidences: Array) -> bool:

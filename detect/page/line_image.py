@@ -51,3 +51,19 @@ class LineImage:
 
     def _inside(self, points: Array) -> Array:
         return np.minimum(np.maximum(np.rint(points), 0), self.page_size).astype(int)
+
+
+def side_by_side(parts: list[tuple[LineImage, int]], gap: int) -> LineImage:
+    """Images from left to right, each lowered by some rows, with `gap` white columns between."""
+    height = max(len(image.pixels) + drop for image, drop in parts)
+    pixels, edges, downs = [], [], []
+    for index, (image, drop) in enumerate(parts):
+        after = gap if index < len(parts) - 1 else 0
+        margins = (drop, height - drop - len(image.pixels)), (0, after)
+        pixels.append(np.pad(image.pixels, margins, constant_values=255))
+        corners = np.arange(pixels[-1].shape[1] + (not after))
+        downs.append(
+            np.broadcast_to(image.down, image.top_edge.shape).take(corners, 0, mode="clip")
+        )
+        edges.append(image.top_edge.take(corners, 0, mode="clip") - drop * downs[-1])
+    return LineImage(np.hstack(pixels), np.vstack(edges), np.vstack(downs), parts[0][0].page_size)

@@ -26,13 +26,19 @@ class Share:
     bottom: Array
 
 
-def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
-    """The ink of each row: its letters, the marks nearest to it, and parts of what lines share."""
+def share_out(
+    pieces: Pieces, rows: list[Row], size: float, free: Array | bool = True
+) -> list[Share]:
+    """The ink of each row: its letters, the marks nearest to it, and parts of what lines share.
+
+    Only the pieces that are `free` are given away.
+    """
     owner = np.full(len(pieces), -1)
     for index, row in enumerate(rows):
         owner[row.bodies] = index
+    owner = np.where(free, owner, -1)
     is_body = owner >= 0
-    claimed, claimant, ridge_y = _claims(pieces, rows, size)
+    claimed, claimant, ridge_y = _claims(pieces, rows, size, free)
     sizes = np.array([row.size for row in rows])[claimant]
     offset = (pieces.y[claimed] - ridge_y) / sizes
     cost = np.maximum(offset / _USUALLY_BELOW, -offset / _USUALLY_ABOVE)
@@ -76,11 +82,13 @@ def share_out(pieces: Pieces, rows: list[Row], size: float) -> list[Share]:
     return shares
 
 
-def _claims(pieces: Pieces, rows: list[Row], size: float) -> tuple[Array, Array, Array]:
+def _claims(
+    pieces: Pieces, rows: list[Row], size: float, free: Array | bool
+) -> tuple[Array, Array, Array]:
     """Each piece near a row, that row, and the y of its ridge there."""
     speck = (_SPECK * min(size, *(row.size for row in rows))) ** 2
     tallest = max(10 * size, 3 * max(row.size for row in rows))
-    candidates = np.flatnonzero((pieces.area >= speck) & (pieces.height < tallest))
+    candidates = np.flatnonzero((pieces.area >= speck) & (pieces.height < tallest) & free)
     x, top, bottom = pieces.x[candidates], pieces.top[candidates], pieces.bottom[candidates]
     claims = []
     for index, row in enumerate(rows):

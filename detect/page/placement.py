@@ -53,6 +53,15 @@ class Placement:
         ordered = np.sort(corners, axis=0)
         return _between(ordered[:2].mean(0), ordered[2:].mean(0))
 
+    def flat_fill(self, box: Box) -> Box:
+        """The same for the box round a band, which is deeper than the band on a skewed page."""
+        flat = self.flat_box(box)
+        sine = abs(float(self.flattening.turn[0, 1]))
+        across, down = round(sine * flat.height / 2), round(sine * flat.width / 2)
+        if 2 * across >= flat.width or 2 * down >= flat.height:
+            return flat
+        return Box(flat.x + across, flat.y + down, flat.width - 2 * across, flat.height - 2 * down)
+
 
 def _between(low: Array, high: Array) -> Box:
     low, high = np.rint(low).astype(int), np.rint(high).astype(int)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.line_image import LineImage
-from detect.result import Box
+from detect.page.line_image import LineImage, side_by_side
+from detect.result import Box, enclosing
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,24 @@ class FoundLine:
             down=self.image.down[edge],
         )
         box = self.box._replace(x=int(inked[0]), width=int(inked[-1] - inked[0]) + 1)
-        return replace(self, image=image, xs=xs, box=box)
+        letters = round(self.letters * len(xs) / len(self.xs))
+        return replace(self, image=image, xs=xs, box=box, letters=letters)
+
+    def phrases(self) -> "list[FoundLine]":
+        """The parts between its closed-up gaps, from right to left."""
+        cuts = [np.inf, *self.xs[1:][np.diff(self.xs) > 1][::-1].tolist(), -np.inf]
+        return [part for right, left in pairwise(cuts) if (part := self.part(left, right))]
+
+    def followed_by(self, other: "FoundLine") -> "FoundLine":
+        """One line, with the other on the left."""
+        rise = max(self.y - self.box.y, other.y - other.box.y)
+        image = side_by_side(
+            [(line.image, round(rise - line.y + line.box.y)) for line in (other, self)],
+            gap := round(self.size),
+        )
+        xs = np.concatenate([other.xs, other.xs[-1] + 1 + np.arange(gap), self.xs])
+        box, letters = enclosing([self.box, other.box]), self.letters + other.letters
+        return replace(self, image=image, xs=np.maximum.accumulate(xs), box=box, letters=letters)
 
 
 @dataclass(frozen=True)

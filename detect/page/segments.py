@@ -27,6 +27,11 @@ class Segment:
     at_edge: bool = False  # of the image, which may have cut it off
     inset: int | None = None  # it has no letters, and keeps the place of this table or frame
 
+    @classmethod
+    def standing_in(cls, left: float, right: float, y: float, size: float, inset: int) -> "Segment":
+        none = np.empty(0, int)
+        return cls(none, left, right, y, 0, size, (none, none), False, inset=inset)
+
     @property
     def width(self) -> float:
         return self.right - self.left
@@ -86,14 +91,19 @@ def _large_type(pieces: Pieces, usual: float) -> tuple[list[Segment], Array]:
         level = np.abs(pieces.y[:, None] - pieces.y[alike][:200]).min(1) < size
         letters = level & pieces.bodies(size) & (pieces.stroke > 0.5 * stroke) & ~taken
         for found in _without_satellites(_along_ridges(pieces, letters, size), pieces, size):
-            if alike[found.bodies].any() and found.width > 1.5 * size and len(found.bodies) > 1:
-                segments.append(found)
-                down = (pieces.y - np.interp(pieces.x, *found.path)) / size
-                marks = (down > -1.3 * _ABOVE) & (down < _BELOW) & (pieces.stroke > 0.4 * stroke)
-                marks &= (pieces.height < 0.5 * size) & (pieces.crossings < 1.5)
-                over = (pieces.x > found.left - 0.2 * size) & (pieces.x < found.right + 0.2 * size)
-                taken |= over & (marks | (np.abs(down) < 0.45))
-                taken[found.bodies] = True
+            if not alike[found.bodies].any() or found.width < 1.5 * size or len(found.bodies) < 2:
+                continue
+            down = (pieces.y - np.interp(pieces.x, *found.path)) / size
+            over = (pieces.x > found.left - 0.2 * size) & (pieces.x < found.right + 0.2 * size)
+            within = over & (np.abs(down) < 0.45)
+            plain = within & ~letters & pieces.bodies(usual) & (pieces.crossings > 1.2)
+            if plain.sum() > max(len(found.bodies), 3):
+                continue  # a watermark or drawing, which lies across ordinary lines
+            marks = (down > -1.3 * _ABOVE) & (down < _BELOW) & (pieces.stroke > 0.4 * stroke)
+            marks &= (pieces.height < 0.5 * size) & (pieces.crossings < 1.5)
+            taken |= within | over & marks
+            taken[found.bodies] = True
+            segments.append(found)
         seeds &= ~taken
     return segments, taken
 

@@ -18,6 +18,8 @@ _WORKING_SIZE = 24  # the line reader gains nothing from more
 _ENLARGED_BELOW = 12
 _MOST_WORKING_PIXELS = 36_000_000
 _FEW_LETTERS = 120
+_FEWEST_IN_WORDS = 15
+_MOST_COMPARED = 600
 _SPARSE_PIXELS = 2_000_000
 _ANGLES = np.arange(-45, 135, 0.5)
 _MOST_SKEW = 25
@@ -106,7 +108,34 @@ def _size(pieces: Pieces, sideways: bool = False) -> float:
     letters &= (
         pieces.crossings < 3 + 2.5 * pieces.width / pieces.height
     )  # unlike a dither's tangles
-    return text_size(widths[letters], heights[letters])
+    size = text_size(widths[letters], heights[letters])
+    bodies = letters & (heights > 0.6 * size)
+    blobs = (pieces.area > 0.6 * widths * heights) & (np.abs(widths - heights) <= 0.4 * heights)
+    # The dots of a form's blanks may outvote its few words, and so may the parts of a drawing.
+    if bodies.any() and blobs[bodies].mean() > 0.6 and (bodies & ~blobs).sum() >= 8:
+        return text_size(widths[letters & ~blobs], heights[letters & ~blobs])
+    if bodies.sum() < _FEW_LETTERS:
+        solid = bodies & (pieces.area > 0.1 * widths * heights)
+        small = _in_words(pieces, letters & ~blobs & (heights < 0.45 * size), solid, sideways)
+        if len(small) >= max(0.7 * bodies.sum(), _FEWEST_IN_WORDS):
+            return text_size(widths[small], heights[small])
+    return size
+
+
+def _in_words(pieces: Pieces, small: Array, large: Array, sideways: bool) -> Array:
+    """The small pieces that stand beside their like, and are no marks of the large ones."""
+    x, y, widths, heights = (
+        (pieces.y, pieces.x, pieces.height, pieces.width)
+        if sideways
+        else (pieces.x, pieces.y, pieces.width, pieces.height)
+    )
+    own = np.flatnonzero(small & (heights >= 4))[:_MOST_COMPARED, None]
+    marks = np.abs(x[own] - x[large]) < 0.6 * widths[large] + 0.2 * heights[large]
+    own = own[~(marks & (np.abs(y[own] - y[large]) < heights[large])).any(1)]
+    lower = np.minimum(heights[own], heights[own.T])
+    beside = np.abs(x[own] - x[own.T]) - (widths[own] + widths[own.T]) / 2 < lower
+    beside &= (np.abs(y[own] - y[own.T]) < 0.6 * lower) & (heights[own] < 2.5 * lower)
+    return own[beside.sum(1) > 1, 0]
 
 
 def _line_strengths(pieces: Pieces, size: float) -> Array:

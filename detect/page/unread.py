@@ -33,9 +33,15 @@ def stray_text(pieces: Pieces, spare: Array, size: float) -> list[Box]:
 def looks_like_text(line: FoundLine) -> bool:
     """Several letters side by side, drawn with a pen's strokes."""
     box = line.box
-    long = line.letters >= 2 and box.width > max(1.5 * line.size, box.height)
+    if line.letters < 2 or box.width < max(line.size, 0.9 * box.height):
+        return False
+    pieces = Pieces.of((line.image.pixels < 128).view(np.uint8))
+    blobs = pieces.area > 0.6 * pieces.width * pieces.height
     inked = np.count_nonzero(line.image.pixels.min(0) < 128) / len(line.xs)
-    return long and 0.04 < line.weight / line.size < 0.35 and inked > 0.45
+    penned = (
+        0.04 < line.weight / line.size < 0.35 and pieces.area[blobs].sum() < 0.6 * pieces.area.sum()
+    )
+    return bool(penned and inked > 0.25)
 
 
 def passed_over(line: FoundLine, draft: Draft) -> list[Box]:

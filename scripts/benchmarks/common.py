@@ -57,9 +57,14 @@ def words_of(lines: Iterable[str], fonts: Sequence[Font], glyphset: GlyphSet) ->
 
 
 def find_font(name: str, shared: Path) -> Font:
+    return load_fonts([font_path(name, shared)])[0]
+
+
+@cache
+def font_path(name: str, shared: Path) -> Path:
     for folder in (shared / "data" / "fonts", SYSTEM_FONTS):
         if found := sorted(folder.rglob(name)):
-            return load_fonts(found[:1])[0]
+            return found[0]
     raise InputError(f"{name}: not under {shared}/data/fonts or {SYSTEM_FONTS}")
 
 

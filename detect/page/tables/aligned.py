@@ -1,96 +1,97 @@
 """Find tables without upright rules: rows whose gaps fall under one another."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.pieces import runs
+from detect.page.pieces import groups, runs
+from detect.page.rules import Rule
 from detect.page.tables.grid import Grid
+from detect.page.tables.phrases import GUTTER, Phrases, aligned_runs
 
 # In text sizes.
-_CELL_GAP = 1.15  # wider than a word space
-_GUTTER = 0.5  # what must be left of the gaps of all rows
 _MARKER = 2.4  # the width of a list's numbers, or of those of verses
-_WIDEST_STEP = 7
-
-
-@dataclass(frozen=True)
-class Phrases:
-    """A row of text, parted at its wide gaps."""
-
-    y: float
-    left: Array  # of each phrase, from left to right
-    right: Array
-
-    @classmethod
-    def of(cls, y: float, left: Array, right: Array, size: float) -> "Phrases":
-        """From the sides of its pieces."""
-        order = np.argsort(left)
-        left, right = left[order], np.maximum.accumulate(right[order])
-        wide = left[1:] - right[:-1] > _CELL_GAP * size
-        return cls(y, left[np.append(True, wide)], right[np.append(wide, True)])
-
-    def __len__(self) -> int:
-        return len(self.left)
-
-    def crosses(self, x: Array) -> Array:
-        return ((self.left[:, None] < x) & (self.right[:, None] > x)).any(0)
-
-    def columns(self, gutters: Array) -> Array:
-        """The column of each phrase."""
-        return np.searchsorted(gutters, (self.left + self.right) / 2)
+_RAGGED = 0.6
+_PROSE = 9  # the narrowest column of running text
 
 
 def find_aligned(
-    rows: list[Phrases], rules: list[float], size: float, ruled: bool
-) -> list[tuple[int, int, Grid]]:
-    """The first row of each table, the row after its last, and its grid.
+    rows: list[Phrases], rules: list[Rule], size: float, beyond_doubt: bool
+) -> list[tuple[Grid, bool]]:
+    """The grid of each table among the rows, and whether level rules or stripes bear it out.
 
-    `rules` are the heights of the level rules among the rows. `ruled` says that they are so many
-    that what they hold cannot be verse.
+    With `beyond_doubt`, only those that cannot be the columns of a page.
     """
-    tables, start = [], 0
-    while start < len(rows) - 1:
-        end = _end_of_run(rows, start, size) if len(rows[start]) > 1 else start
-        gutters = _gutters(rows[start:end], size) if end - start > 1 else np.empty(0)
+    tables, free = [], np.ones(len(rows), bool)
+    for start, end in aligned_runs(rows, size, free):
+        gutters = _gutters(rows[start:end], size)
         if not len(gutters):
-            start += 1
             continue
         first, last = _own_rows(rows, start, end, gutters, size)
-        first = max(first, tables[-1][1] if tables else 0)
-        if _is_table(rows[first:last], gutters, size, ruled):
-            tables.append((first, last, _grid(rows, first, last, gutters, rules, size)))
-        start = max(last, start + 1)
+        levels = _rules_across(rows[first:last], rules, size)
+        ruled = _is_ruled(rows[first:last], levels)
+        while first < last - 2 and _is_above_table(rows[first:last], levels):
+            first += 1
+        while ruled and last < len(rows) and free[last] and _wraps(rows[last], gutters, levels):
+            last += 1
+        own = rows[first:last]
+        if _is_table(own, gutters, size, ruled) and (
+            ruled or not beyond_doubt or _has_no_prose(own, gutters, size)
+        ):
+            free[first:last] = False
+            tables.append((_grid(rows, first, last, gutters, levels, size), ruled))
     return tables
 
 
-def _end_of_run(rows: list[Phrases], start: int, size: float) -> int:
-    """Rows belong together while they leave most of the gaps above them open."""
-    low, high = rows[start].right[:-1].astype(float), rows[start].left[1:].astype(float)
-    end, misfits, steps = start + 1, 0, []
-    for index in range(start + 1, len(rows)):
-        row, step = rows[index], rows[index].y - rows[index - 1].y
-        if step > _WIDEST_STEP * size or (len(steps) > 1 and step > 1.9 * max(steps[-8:])):
-            break
-        steps.append(step)
-        lows = np.maximum(low[:, None], np.append(-np.inf, row.right))
-        highs = np.minimum(high[:, None], np.append(row.left, np.inf))
-        is_open = highs - lows > _GUTTER * size
-        if is_open.any(1).mean() <= 0.5:
-            misfits += 1  # one such row may be a heading across the table
-            if misfits > 1 or len(low) < 2 or len(row) > 2:
-                break
-            continue
-        # A phrase inside a gap makes two of it. Past the row's ends, it only narrows the gap.
-        closed = ~is_open.any(1)
-        low, high = np.append(lows[is_open], low[closed]), np.append(highs[is_open], high[closed])
-        if len(row) > 1:
-            end, misfits = index + 1, 0
-        elif not misfits:
-            end = index + 1
-    return end
+def _rules_across(rows: list[Phrases], rules: list[Rule], size: float) -> list[float]:
+    """The heights of the rules that run the width of these rows, from top to bottom."""
+    left, right = min(row.left[0] for row in rows), max(row.right[-1] for row in rows)
+    levels = sorted(
+        float(rule.at((left + right) / 2))
+        for rule in rules
+        if min(rule.end, right) - max(rule.start, left) > 0.8 * (right - left)
+        and rule.length < 1.6 * (right - left) + 6 * size
+    )
+    near = [y for y in levels if rows[0].y - 4 * size < y < rows[-1].y + 4.5 * size]
+    return [y for y, above in zip(near, [-np.inf, *near], strict=False) if y - above > size]
+
+
+def _is_ruled(rows: list[Phrases], levels: list[float]) -> bool:
+    """Under its head, or between many of its rows."""
+    after = np.searchsorted([row.y for row in rows], levels)
+    inner = after[(after > 0) & (after < len(rows))]
+    if len(levels) < 3 or not len(inner):
+        return False
+    headed = inner[0] <= 3 and max(map(len, rows[: inner[0]])) >= np.median([*map(len, rows)]) > 2
+    return bool(headed or 4 * (len(inner) + 1) >= len(rows))
+
+
+def _is_above_table(rows: list[Phrases], levels: list[float]) -> bool:
+    """Whether the first row only happens to keep to the columns, as a caption may."""
+    if len(rows[0]) > 0.6 * max(map(len, rows)):
+        return False
+    if levels and levels[0] < rows[0].y:
+        return False
+    steps = np.diff([row.y for row in rows])
+    return bool(levels and levels[0] < rows[1].y or steps[0] > 1.2 * steps[1:].max())
+
+
+def _wraps(row: Phrases, gutters: Array, levels: list[float]) -> bool:
+    """Whether a row of text under the last full one is still inside the table's rules."""
+    return row.y < levels[-1] and not row.crosses(gutters).any()
+
+
+def _has_no_prose(rows: list[Phrases], gutters: Array, size: float) -> bool:
+    """Three columns or more, none of which is filled line after line, and two of them narrow."""
+    widths = _widths(rows, gutters) / size
+    widths = widths[:, np.count_nonzero(widths, axis=0) >= max(0.3 * len(rows), 2)]
+    widest = widths.max(0)
+    prose = (widest > 1.5 * _PROSE) & ((widths > 0.8 * widest).mean(0) > 0.6)
+    usual = np.array([np.median(column[column > 0]) for column in widths.T])
+    narrow = np.count_nonzero(usual < _PROSE)
+    return len(usual) > 2 and not prose.any() and narrow >= max(0.6 * len(usual), 2)
 
 
 def _gutters(rows: list[Phrases], size: float) -> Array:
@@ -108,11 +109,22 @@ def _gutters(rows: list[Phrases], size: float) -> Array:
     for start, end in runs((parted >= 2) & (3 * crossing <= parted)):
         # A column with few entries lies in such a gap too, and has clearer gaps on both sides.
         clear = start + runs(crossing[start:end] == crossing[start:end].min())
-        clear = clear[(clear[:, 1] - clear[:, 0]) * step >= _GUTTER * size]
+        clear = clear[(clear[:, 1] - clear[:, 0]) * step >= GUTTER * size]
         gutters += (origin + clear.mean(1) * step).tolist()
     found = np.array(gutters)
     used = np.unique(np.concatenate([row.columns(found) for row in rows]))
-    return found[used[:-1]]
+    return _without_idle(found[used[:-1]], rows)
+
+
+def _without_idle(gutters: Array, rows: list[Phrases]) -> Array:
+    """A head may keep to the right of its column and the entries to the left, but they are one."""
+    while len(gutters) > 1:
+        filled = _widths(rows, gutters) > 0
+        idle = np.flatnonzero(~(filled[:, 1:] & filled[:, :-1]).any(0))
+        if not len(idle):
+            break
+        gutters = np.delete(gutters, idle[0])
+    return gutters
 
 
 def _own_rows(
@@ -134,7 +146,7 @@ def _own_rows(
 
     while last + 1 < end and continues(last + 1, last):
         last += 1
-    return first - (first > 0 and continues(first - 1, first)), last + 1
+    return first - (first > start and continues(first - 1, first)), last + 1
 
 
 def _widths(rows: list[Phrases], gutters: Array) -> Array:
@@ -143,6 +155,8 @@ def _widths(rows: list[Phrases], gutters: Array) -> Array:
     for index, row in enumerate(rows):
         within = np.searchsorted(gutters, row.left) == np.searchsorted(gutters, row.right)
         np.add.at(widths[index], row.columns(gutters)[within], (row.right - row.left)[within])
+        signs = np.searchsorted(gutters, row.signs)
+        widths[index, signs] = np.maximum(widths[index, signs], 1)
     return widths
 
 
@@ -154,15 +168,36 @@ def _is_table(rows: list[Phrases], gutters: Array, size: float, ruled: bool) -> 
         return False
     if ruled:
         return True
+    if not _is_regular(rows, gutters, size):
+        return False
     usual = np.array([np.median(column[column > 0]) for column in widths.T])
     wide = np.flatnonzero(usual > _MARKER)
-    if len(wide) == 2 and _are_half_verses(*widths[:, wide].T):
+    if len(wide) == 2 and (
+        _are_half_verses(*widths[:, wide].T) or widths[:, wide].max(0).min() > 1.5 * _PROSE
+    ):
         return False
-    if len(usual) > 2 and (len(wide) != 1 or np.count_nonzero(widths, axis=1).mean() > 2.5):
-        return True
-    # The numbers of a list stand close to their items.
+    # The numbers of a list stand close to their items, and so do the words of a loose line.
     gap = np.median([(row.left[1:] - row.right[:-1]).max() for row in rows if len(row) > 1]) / size
+    if len(usual) > 2 and (len(wide) != 1 or np.count_nonzero(widths, axis=1).mean() > 2.5):
+        return bool(gap > (1.4 if full.sum() > 4 else 2))
     return bool(full.mean() > 0.6 and gap > (2 if usual.min() > _MARKER else 4))
+
+
+def _is_regular(rows: list[Phrases], gutters: Array, size: float) -> bool:
+    """Without rules, the entries must keep to an edge or the middle of their columns."""
+    rows = [row for row in rows if len(row) > 1]
+    left, right = (
+        np.concatenate(sides) for sides in zip(*((r.left, r.right) for r in rows), strict=True)
+    )
+    columns = np.searchsorted(gutters, (left + right) / 2)
+    in_line = []
+    for own in groups(columns):
+        anchors = np.array([left[own], right[own], (left[own] + right[own]) / 2])
+        near = np.abs(anchors - np.median(anchors, axis=1, keepdims=True)) < _RAGGED * size
+        in_line.append(near.sum(1).max() if len(own) > 1 else 0)
+    signs = sum(len(row.signs) for row in rows)
+    places = len(rows) * (len(gutters) + 1)
+    return bool(sum(in_line) > 0.6 * len(left) and len(left) + signs > 0.6 * places)
 
 
 def _are_half_verses(one: Array, other: Array) -> bool:
@@ -206,7 +241,7 @@ def _row_breaks(rows: list[Phrases], gutters: Array, rules: list[float], size: f
     whole = counts >= max(0.75 * counts.max(), 2)
     if has_rule.sum() >= max(0.6 * (whole.sum() - 1), 2):
         narrow = filled & (widths.max(0) < 6)  # such columns do not wrap
-        return has_rule | (narrow[:-1] & narrow[1:]).any(1)
+        return has_rule | ((narrow[:-1] & narrow[1:]).any(1) & whole[:-1] & whole[1:])
     # Lines of one cell are closer than rows, or else the upper one fills its column.
     close = steps < 0.82 * np.percentile(steps, 85)
     brimful = (widths > 0.7 * widths.max(0)) & (widths > 7)

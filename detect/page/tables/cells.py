@@ -12,11 +12,11 @@ from detect.page.pieces import groups
 from detect.page.regions import FoundCell, FoundLine, Table
 from detect.page.segments import find_segments
 from detect.page.tables.grid import Grid, check_cells
+from detect.page.tables.phrases import SMALLEST_SIGN
 from detect.result import Box
 
 # In text sizes.
 _TALLEST_LINE = 1.9
-_SMALLEST_SIGN = 0.11  # the side of a square with as much ink as a zero or a dash
 _SPECK = 0.045
 
 
@@ -62,7 +62,7 @@ def _lines(area: Area, own: Array, ruled: Box | None) -> list[FoundLine]:
         own = own[~_are_shavings(area, own, ruled)]
     letters = own[pieces.height[own] >= 0.45 * size]
     if not len(letters):
-        letters = own[pieces.area[own] >= (_SMALLEST_SIGN * size) ** 2]
+        letters = own[pieces.area[own] >= (SMALLEST_SIGN * size) ** 2]
         if not len(letters):
             return []
     box = pieces.box(letters)
@@ -76,7 +76,7 @@ def _lines(area: Area, own: Array, ruled: Box | None) -> list[FoundLine]:
         (pieces.bottom[own] > box.y - 0.7 * size) & (pieces.top[own] < box.bottom + 0.7 * size)
     ]
     aside = np.maximum(box.x - pieces.right[own], pieces.left[own] - box.right) > 0.7 * size
-    own = own[~aside | (pieces.area[own] >= (_SMALLEST_SIGN * size) ** 2)]
+    own = own[~aside | (pieces.area[own] >= (SMALLEST_SIGN * size) ** 2)]
     y = float(np.average(pieces.y[letters], weights=pieces.area[letters]))
     size = max(size, 0.7 * float(pieces.height[letters].max()))
     return [area.line(Share(own, pieces.top[own], pieces.bottom[own]), y, size)]

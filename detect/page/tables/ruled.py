@@ -8,7 +8,6 @@ from detect.arrays import Array
 from detect.page.pieces import clusters, groups
 from detect.page.rules import Rule, meetings
 from detect.page.tables.grid import Grid, Span
-from detect.result import Box
 
 # In text sizes.
 _SAME_LINE = 0.75  # a double rule is one, since nothing can be written between its halves
@@ -23,23 +22,20 @@ class Enclosure:
     """A part of the page that is laid out by itself."""
 
     grid: Grid
-    kind: str  # "table", "frame", "picture", or "rows" if it is ruled in that direction only
+    kind: str  # "table", "frame" or "picture"
 
 
 def find_enclosures(rules: list[Rule], size: float) -> list[Enclosure]:
-    """The tables and frames that the rules make, and the stacks of level rules that are left."""
+    """The tables and frames that the rules make."""
     level, upright = ([r for r in rules if r.upright == way] for way in (False, True))
-    found, spare = [], set(level)
+    found = []
     for across, down in _networks(level, upright, size):
         grid = _grid(across, down, size)
-        shaded = all(rule.style == "edge" for rule in across + down)
+        shaded = all(rule.style == "edge" for rule in down)
         if not grid or shaded and _is_stripe(grid, [r for r in level if r not in across], size):
             continue
-        if enclosures := _enclosures(grid, size):
-            found += enclosures
-            spare -= set(across)
-    stackable = [rule for rule in level if rule in spare and rule.style != "dashed"]
-    return found + _stacks(stackable, size)
+        found += _enclosures(grid, size)
+    return found
 
 
 def _networks(
@@ -146,7 +142,7 @@ def _enclosures(grid: Grid, size: float) -> list[Enclosure]:
         return []
     heights = np.diff([rule.place for rule in grid.level]) / size
     if columns == 1 and heights.max() < _TALLEST_ROW:
-        return [Enclosure(grid, "rows" if rows > 2 else "frame")]
+        return [Enclosure(grid, "frame")]
     # A table may be joined to the frame of its page, whose rest is then a tall row without walls.
     for row in np.flatnonzero((heights > _TALLEST_ROW) & ~grid.walls.any(1))[:1].tolist():
         parts = [(0, row), (row + 1, rows)]
@@ -170,30 +166,3 @@ def _trimmed(grid: Grid) -> Grid:
     used = np.flatnonzero(grid.walls.any(0))
     upright = [grid.upright[0], *(grid.upright[index + 1] for index in used), grid.upright[-1]]
     return Grid(grid.level, upright, grid.walls[:, used], grid.floors[:, [0, *(used + 1)]])
-
-
-def _stacks(level: list[Rule], size: float) -> list[Enclosure]:
-    """Rules of one length that follow closely, as between the rows of a table."""
-    stacks: list[list[Rule]] = []
-    for rule in sorted(level, key=lambda rule: rule.place):
-        for stack in stacks if rule.length > 12 * size else ():
-            last = stack[-1]
-            alike = max(abs(rule.start - last.start), abs(rule.end - last.end)) < 1.5 * size
-            if alike and rule.place - last.place < _TALLEST_ROW * size:
-                stack.append(rule)
-                break
-        else:
-            stacks.append([rule])
-    found = []
-    for stack in stacks:
-        steps = np.diff([rule.place for rule in stack])
-        if np.count_nonzero(steps > size) >= 3:
-            # The first and last rows may have a rule on one side only.
-            left, top, step = (
-                stack[0].start - size / 2,
-                stack[0].place,
-                np.median(steps[steps > size]),
-            )
-            box = Box(*map(int, (left, top - step, stack[0].length + size, steps.sum() + 2 * step)))
-            found.append(Enclosure(Grid.of_box(box), "rows"))
-    return found
