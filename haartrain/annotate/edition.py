@@ -10,11 +10,11 @@ from detect.errors import InputError
 from detect.loading.page_file import PageFile, PageImage
 from detect.notices import page_notices
 from detect.output.sheet import Sheet
+from detect.reading.languages import AUTO
 from detect.script.glyphset import GlyphSet, load_glyphset
 from haartrain.annotate.readings import Reader
 from haartrain.annotate.renewal import is_stale, renewed
 from haartrain.annotate.settings import (
-    AUTO,
     SETTINGS,
     Settings,
     is_taught,

@@ -17,6 +17,7 @@ from detect.page.binarise import dark_on_light
 from detect.page.layout import find_lines
 from detect.page.line_image import LineImage
 from detect.page.page_reader import read_box
+from detect.reading.languages import AUTO
 from detect.reading.line_reader import LineReader
 from detect.recogniser import Recogniser
 from detect.result import Box, Line, Page, enclosing
@@ -24,7 +25,6 @@ from detect.script.glyphset import OTHER
 from haartrain.annotate.book import digest, turned
 from haartrain.annotate.boxes import Spelling, right_to_left
 from haartrain.annotate.layout import free_id, with_areas
-from haartrain.annotate.settings import AUTO
 from haartrain.annotation import (
     MOST_SKEW,
     PICTURE,
@@ -79,7 +79,7 @@ class Reader:
         """That of these lines, unless it is fixed."""
         if self.language != AUTO:
             return self.language
-        return self.lines.suited_to(list(map(dark_on_light, pixels)))[0].lang
+        return self.lines.for_page(list(map(dark_on_light, pixels))).lang
 
     def read_page(self, image: PageImage, file: Path) -> Annotation:
         """What `detect` reads on the page, with its regions, tables and unread areas."""

@@ -8,7 +8,6 @@ from detect.cascade.model import MANIFEST
 from detect.errors import InputError
 from detect.files import read_text, write_atomic
 
-AUTO = "auto"  # in place of a language: find each page's own
 SETTINGS = "haartrain-book.json"
 _FORMAT = "haartrain-book"
 _RECORD = "teaching.json"

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from detect.cascade.model import MANIFEST, load_model, save_model
 from detect.errors import InputError
+from detect.reading.languages import AUTO
 from haartrain.annotate.book import BookPage
 from haartrain.annotate.jobs import Cancelled, Job, Status
 from haartrain.annotate.overview import Overview
 from haartrain.annotate.readings import Reader, line_images
-from haartrain.annotate.settings import AUTO, record_of, write_record
+from haartrain.annotate.settings import record_of, write_record
 from haartrain.annotate.workspace import Workspace
 from haartrain.truth.line_crop import glyphs_in_crop
 from haartrain.truth.lines import cut_lines

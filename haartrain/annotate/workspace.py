@@ -9,6 +9,7 @@ from pathlib import Path
 
 from detect.cascade.model import load_model
 from detect.errors import HaartrainError, InputError
+from detect.reading.languages import AUTO
 from detect.script.glyphset import GlyphSet, load_glyphset
 from haartrain.annotate import layout
 from haartrain.annotate.book import Book, BookPage
@@ -16,7 +17,6 @@ from haartrain.annotate.boxes import Spelling
 from haartrain.annotate.readings import Reader
 from haartrain.annotate.renewal import is_stale, renewed
 from haartrain.annotate.settings import (
-    AUTO,
     SETTINGS,
     Settings,
     is_taught,

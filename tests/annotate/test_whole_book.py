@@ -11,9 +11,11 @@ import pytest
 from support_annotate import TEXTS, Client, leave_unread, save, save_pdf, sheet, stored, with_table
 
 from detect.cascade.model import load_model
+from detect.errors import InputError
 from detect.output.formats import SUFFIXES
 from haartrain.annotate import guards
 from haartrain.annotation import annotation_path, read_annotation
+from haartrain.cli import main
 
 BLANK = np.full((60, 40), 255, np.uint8)
 
@@ -117,6 +119,31 @@ def test_each_language_of_the_model_is_offered_and_read(tmp_path, language):
     assert "باب" in line["text"]
     client.edit(line, "check", {"text": line["text"], "proposed": line["proposed"]})
     assert read_annotation(annotation_path(image)).language == language
+
+
+PERSIAN = ["این کتاب را از کتابخانه شهر گرفتم", "و تا پایان هفته باید آن را پس بدهم"]
+
+
+def test_each_page_is_read_edited_taught_and_published_in_its_own_language(image, monkeypatch):
+    def adapt(model, lines, lang, out, progress):
+        raise InputError(f"{lang}: {len(lines)}")
+
+    monkeypatch.setattr("haartrain.boosting.adaptation.adapt", adapt)
+    persian = save(image.with_name("z.png"), sheet(PERSIAN).pixels)
+    client = Client(image.parent, lang="auto")
+    client.edit(client.lines()[0], "confirm", {"text": TEXTS[0]})
+    first, _ = client.lines(1)
+    assert "کتاب" in client.edit(first, "move", {"box": first["box"]}, page=1)["text"]
+    for line, text in zip(client.lines(1), PERSIAN, strict=True):
+        client.edit(line, "check", {"text": text, "proposed": line["proposed"]}, page=1)
+    assert client.run("teaching")["error"] == "fas: 2"
+
+    again = Client(image.parent)
+    assert [again.get("states")[page]["language"] for page in again.pages] == ["ara", "fas"]
+    assert not any(state["waits"] for state in again.get("states").values())
+    out = image.parent.parent / "out"
+    assert main(["publish", str(persian), "--format", "json", "--out-dir", str(out)]) == 0
+    assert json.loads((out / "z.json").read_text("utf-8"))["pages"][0]["language"] == "fas"
 
 
 def regions(client):
