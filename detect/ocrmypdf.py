@@ -12,24 +12,24 @@ import math
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ocrmypdf import OcrEngine, OrientationConfidence, hookimpl
 from ocrmypdf.builtin_plugins import tesseract_ocr
 from ocrmypdf.exceptions import BadArgsError, InputFileError
 
 from detect.api import read
+from detect.cascade.model import Model, load_model
 from detect.errors import HaartrainError, InputError
 from detect.loading.page_file import open_pages
 from detect.notices import page_notices
 from detect.output.formats import load_format
 from detect.output.markup import SOFTWARE
+from detect.output.pdf import write_text_only
 from detect.output.sheet import Sheet
+from detect.reading.languages import AUTO
 from detect.result import Page
 from detect.version import __version__
-
-if TYPE_CHECKING:
-    from detect.cascade.model import Model
 
 _LATIN = frozenset(
     {"eng", "fra"}
@@ -68,10 +68,10 @@ def check_options(options: Any) -> None:
         options.pdf_renderer = "sandwich"
     with _errors_for_ocrmypdf():
         known = _model(options).languages
-    if unknown := set(options.languages) - {*known, *_LATIN}:
+    if unknown := set(options.languages) - {*known, *_LATIN, AUTO}:
         raise BadArgsError(
             f"haartrain does not read {', '.join(sorted(unknown))};"
-            f" -l takes {', '.join([*known, *sorted(_LATIN)])}"
+            f" -l takes {', '.join([*known, *sorted(_LATIN), AUTO])}"
         )
 
 
@@ -96,7 +96,7 @@ class HaartrainEngine(OcrEngine):
 
     @staticmethod
     def languages(options: Any) -> set[str]:
-        return {*_model(options).languages, *_LATIN}
+        return {*_model(options).languages, *_LATIN, AUTO}
 
     @staticmethod
     def get_orientation(input_file: Path, options: Any) -> OrientationConfidence:
@@ -119,8 +119,6 @@ class HaartrainEngine(OcrEngine):
 
     @staticmethod
     def generate_pdf(input_file: Path, output_pdf: Path, output_text: Path, options: Any) -> None:
-        from detect.output.pdf import write_text_only
-
         with _sheet(input_file, output_text, options) as sheet, output_pdf.open("wb") as file:
             write_text_only(sheet, file)
 
@@ -143,25 +141,23 @@ def _sheet(image: Path, sidecar: Path, options: Any) -> Iterator[Sheet]:
 
 
 def _read(image: Path, options: Any) -> Page:
+    """Unless `-l` names just one language of ours, the page's own is found."""
     with _errors_for_ocrmypdf():
-        model = _model(options)
-        asked = [code for code in options.languages if code in model.languages]
+        asked = set(options.languages) - _LATIN
         return read(
             image,
-            lang=asked[0] if asked else model.default_language,
+            lang=asked.pop() if len(asked) == 1 else AUTO,
             vowels=bool(getattr(options, "haartrain_vowels", False)),
             model=getattr(options, "haartrain_model", None),
         ).pages[0]
 
 
-def _model(options: Any) -> "Model":
+def _model(options: Any) -> Model:
     return _load_model(getattr(options, "haartrain_model", None))
 
 
 @functools.lru_cache(maxsize=1)
-def _load_model(folder: str | Path | None) -> "Model":
-    from detect.cascade.model import load_model
-
+def _load_model(folder: str | Path | None) -> Model:
     return load_model(None if folder is None else Path(folder))
 
 

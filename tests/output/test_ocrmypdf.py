@@ -1,6 +1,7 @@
 """The plug-in, under the real OCRmyPDF."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -84,9 +85,16 @@ def test_the_text_lies_on_the_ink_however_the_page_lies(book, number):
     assert [*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)] == pytest.approx(ink, abs=6)
 
 
+def test_each_glyph_is_one_character_as_ghostscript_needs(book):
+    with pikepdf.open(book / "out.pdf") as pdf:
+        fonts = [o for o in pdf.objects if isinstance(o, pikepdf.Dictionary) and "/ToUnicode" in o]
+        meanings = b"".join(font.ToUnicode.read_bytes() for font in fonts)
+    assert {len(text) for text in re.findall(rb"<\w{4}><(\w+)>", meanings)} == {4}
+
+
 def test_pages_are_turned_and_levelled_in_worker_processes(tmp_path):
     crooked = scan().rotate(93, Image.Resampling.BICUBIC, expand=True, fillcolor=255)
-    flags = "-l", "ara", "--rotate-pages", "--deskew", "--no-use-threads", "--jobs", "2"
+    flags = "--rotate-pages", "--deskew", "--no-use-threads", "--jobs", "2"
     done = ocrmypdf(tmp_path, [crooked, scan()], *flags)
     assert done.returncode == 0, done.stderr
     page = detect.read(tmp_path / "out.pdf", pages=[1]).pages[0]

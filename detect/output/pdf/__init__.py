@@ -58,7 +58,8 @@ def write_text_only(sheet: Sheet, file: BinaryIO) -> None:
     """One page for another program to lay over the image, however that lies. Its font is /F1."""
     page, scale = sheet.as_read, _points_per_pixel(sheet.as_read)
     width, height = page.width * scale, page.height * scale
-    content, fonts = text_layer(page, scale)
+    # It may pass through Ghostscript, whose version 10.0 garbles a glyph of several characters.
+    content, fonts = text_layer(page, scale, whole_numbers=False)
     if len(fonts) > 1:
         raise InputError(f"{sheet.file.name}: has more characters than one font has codes")
     if page.rotation:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from detect.script.bidi import levels, scan_order
 
 RLM, LRM, _NOTHING = "\u200f", "\u200e", "\u200b"
-_LONGEST_NUMBER = 16  # signs in one glyph
+_LONGEST_NUMBER = 16  # signs in a group, so that it can be one glyph
 _CLASSES = {"L": "left", "R": "right", "AL": "right"} | dict.fromkeys(
     ("AN", "EN", "NSM", "CS", "ES", "ET", "BN"), "weak"
 )
@@ -33,7 +33,7 @@ class Sign(NamedTuple):
 class String(NamedTuple):
     """What one operator shows."""
 
-    glyphs: list[list[int]]  # each as the indices of its signs
+    groups: list[list[int]]  # the indices of its signs; those of a number stand together
     # If it begins with a space that is to be set elsewhere: before which sign, and how far.
     moved_before: tuple[int, int] | None = None
 
@@ -71,7 +71,7 @@ def _from_the_right(text: str, right_to_left: bool) -> Arrangement:
         if spaces := [index for index in indices[1:] if line.signs[index].character == " "]:
             line.strings.extend([*_strings_of_phrase(line.signs, indices, spaces), String([])])
         else:
-            line.strings[-1].glyphs.extend(_glyphs(line.signs, indices))
+            line.strings[-1].groups.extend(_groups(line.signs, indices))
     return line
 
 
@@ -142,19 +142,19 @@ def _strings_of_phrase(signs: list[Sign], phrase: range, spaces: list[int]) -> I
     It sorts a line's strings by where they begin, and the others ignore where a space is. So each
     later word is a string that begins with its space, which is set before the whole phrase.
     """
-    yield String(_glyphs(signs, range(phrase.start, spaces[0])))
+    yield String(_groups(signs, range(phrase.start, spaces[0])))
     yield String([[spaces[0]]], (phrase.start, 1))  # PDFium meets it just before the first word
     for distance, (space, end) in enumerate(itertools.pairwise([*spaces, phrase.stop]), 2):
-        yield String([[space], *_glyphs(signs, range(space + 1, end))], (phrase.start, distance))
+        yield String([[space], *_groups(signs, range(space + 1, end))], (phrase.start, distance))
 
 
-def _glyphs(signs: list[Sign], word: range) -> list[list[int]]:
-    """The last run comes first, for PDFium. A number is one glyph, which pypdf cannot reverse."""
+def _groups(signs: list[Sign], word: range) -> list[list[int]]:
+    """The last run comes first, as PDFium reverses the order of the runs."""
     if signs[word.start + 1 : word.stop] == [Sign(LRM)]:  # a bracket: the mark must be met first
         return [[index] for index in word]
     runs = itertools.groupby(word, lambda index: _class(signs[index].character))
-    glyphs = []
+    groups = []
     for kind, run in reversed([(kind, list(run)) for kind, run in runs]):
         size = _LONGEST_NUMBER if kind == "weak" else 1
-        glyphs += [run[start : start + size] for start in range(0, len(run), size)]
-    return glyphs
+        groups += [run[start : start + size] for start in range(0, len(run), size)]
+    return groups

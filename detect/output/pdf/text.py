@@ -41,9 +41,16 @@ class _Set(NamedTuple):
 _Strings = list[list[_Set]]  # those of a line, in the order of writing
 
 
-def text_layer(page: Page, points_per_pixel: float, other_text_follows: bool = False) -> TextLayer:
+def text_layer(
+    page: Page,
+    points_per_pixel: float,
+    *,
+    other_text_follows: bool = False,
+    whole_numbers: bool = True,
+) -> TextLayer:
     """The page's words as invisible text, with the fonts that it needs.
 
+    With `whole_numbers` each number is one glyph, which pypdf cannot reverse.
     The scale goes into the font size: PDFium misjudges line ends under a scaling matrix.
     """
     rows = rows_of(page)
@@ -51,7 +58,7 @@ def text_layer(page: Page, points_per_pixel: float, other_text_follows: bool = F
     for row, span, following in itertools.zip_longest(rows, spans(rows), rows[1:]):
         arranged = arrange(row.line.text, row.line.direction == "rtl", row.shares_rtl_level)
         placed = _place(arranged.signs, row, span)
-        strings = _strings(arranged, placed)
+        strings = _strings(arranged, placed, whole_numbers)
         if following and (following.continues or _are_entangled(row, following)):
             strings.append([_space(placed[-1].x + placed[-1].shape.advance)])
         if row.continues:
@@ -157,12 +164,14 @@ def _slots(starts: list[int], ends: list[int], lengths: list[int]) -> list[tuple
     return [(start - overrun, end - overrun) for start, end in zip(starts, ends, strict=True)]
 
 
-def _strings(arranged: Arrangement, placed: list[_Set]) -> _Strings:
+def _strings(arranged: Arrangement, placed: list[_Set], whole_numbers: bool) -> _Strings:
     """What only Poppler is to see gets a string of its own, which PDFium then skips."""
     strings = []
     for string in arranged.strings:
-        signs = ([placed[index] for index in glyph] for glyph in string.glyphs)
-        glyphs = [_as_one(each, each[0].x) if each[1:] else each[0] for each in signs]
+        glyphs: list[_Set] = []
+        for group in string.groups:
+            signs = [placed[index] for index in group]
+            glyphs += [_as_one(signs, signs[0].x)] if whole_numbers and signs[1:] else signs
         if string.moved_before:
             index, distance = string.moved_before
             glyphs[0] = _as_one(glyphs[:1], placed[index].x - distance)
