@@ -33,5 +33,5 @@ def run_detect(*arguments: object, **environment: str) -> Cost:
     return run(sys.executable, "-m", "detect", *arguments, **environment)
 
 
-def run_haartrain(*arguments: object) -> Cost:
-    return run(sys.executable, "-m", "haartrain", *arguments)
+def run_haartrain(*arguments: object, **environment: str) -> Cost:
+    return run(sys.executable, "-m", "haartrain", *arguments, **environment)
