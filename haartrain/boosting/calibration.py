@@ -13,7 +13,7 @@ from detect.cascade.model import Model
 from detect.reading.confidence import confidence, glyph_cues, word_cues
 from detect.reading.line_reader import LineReader
 from detect.reading.merge import WORD_SPACE, merge
-from detect.script.glyphset import NO_MARK, SPACE
+from detect.script.glyphset import NO_MARK, SPACE, GlyphSet
 from detect.script.joining import UNKNOWN
 from haartrain.samples.examples import Batch, Example
 
@@ -34,7 +34,9 @@ class Judged(NamedTuple):
 def judge_batches(
     model: Model, language: str, batches: Sequence[Batch], seed: list[int]
 ) -> list[Judged]:
-    single = dataclasses.replace(model, languages={language: model.languages[language]})
+    single = dataclasses.replace(
+        model, languages={language: model.languages[language]}, other_styles={}
+    )
     jobs = (
         delayed(_judge_some)(single, language, batches[i : i + _BATCHES_PER_JOB], [*seed, i])
         for i in range(0, len(batches), _BATCHES_PER_JOB)
@@ -54,13 +56,17 @@ def _judge_some(
     ]
 
 
-def _judge(example: Example, reader: LineReader) -> Judged:
-    texts = {(form, mark): text for form, mark, text in reader.glyphset.readings}
-    truth = [
-        " " if g.form == SPACE else texts.get((g.form, g.mark or NO_MARK), "")
-        for g in example.glyphs
+def truth_of(example: Example, glyphset: GlyphSet) -> list[str]:
+    """Each glyph's text and each space, in scan order."""
+    texts = {(form, mark): text for form, mark, text in glyphset.readings}
+    return [
+        " " if glyph.form == SPACE else texts.get((glyph.form, glyph.mark or NO_MARK), "")
+        for glyph in example.glyphs
     ]
-    scan = reader.scan(example.pixels)
+
+
+def _judge(example: Example, reader: LineReader) -> Judged:
+    truth, scan = truth_of(example, reader.glyphset), reader.scan(example.pixels)
     path = merge(scan.candidates, scan.spaces, reader.inventory, scan.ink)
     read, owners = [], []
     for glyph, number in enumerate(scan.candidates.reading[path.candidate]):

@@ -62,6 +62,7 @@ class PrintedLine:
     places: Places | None = None
     problem: str = ""
     unsaid: Unsaid = Unsaid()
+    weight: float = 1.0  # how often it is drawn, against the other lines of its book
 
     @property
     def ink(self) -> LineInk:
@@ -169,6 +170,7 @@ class PrintSource:
         books = [PurePath(line.name).parent for line in self.lines]
         sizes = Counter(books)
         self._shares = np.array([sizes[book] ** -0.4 for book in books])
+        self._shares *= [line.weight for line in self.lines]
 
     def batches(self, lines: int, rng: np.random.Generator) -> list[Batch]:
         order = rng.permutation(len(self.lines))

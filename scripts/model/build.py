@@ -46,7 +46,7 @@ SHARES = {
     "latin": 0.11,
 }
 NASTALIQ_SHARES = {"urd": 0.78, "fas": 0.22}
-REAL_SHARE = 0.36
+REAL_SHARE, LATE_REAL_SHARE = 0.36, 0.62
 LATE_BOOKS = ("mena-958946", "amriki-kifayat", "adab", "hayawan")
 _SEED_LINES = 250  # of each book, for the second small model
 _DRAWN_CHANNELS, _KEPT_CHANNELS = 896, 384
@@ -71,7 +71,7 @@ _EARLY = Plan(
 )
 _LATE = Plan(
     _KEPT_CHANNELS,
-    _rounds(*[(13_000, 26, 0.25, 30)] * 3, *[(13_000, 12, 0.28, 20)] * 2),
+    _rounds(*[(13_000, 30, 0.27, 24)] * 4, (13_000, 16, 0.28, 20)),
     realign_before=(),
     held_out=0,
 )
@@ -148,9 +148,18 @@ def _naskh(args: argparse.Namespace) -> Model:
     early = [line for name, book in books.items() if name not in LATE_BOOKS for line in book]
     whole = TrainingSet(languages, fonts, early, REAL_SHARE, second, start)
     trial = step("naskh-trial", whole, _EARLY, args)
-    late = [line for name in LATE_BOOKS for line in books[name]]
-    whole = dataclasses.replace(whole, lines=early + 2 * late, aligner=trial, start=trial)
+    lines = [
+        dataclasses.replace(line, weight=(1 + (name in LATE_BOOKS)) * _rarity(line.text))
+        for name, book in books.items()
+        for line in book
+    ]
+    whole = TrainingSet(languages, fonts, lines, LATE_REAL_SHARE, trial, trial)
     return step("naskh", whole, _LATE, args)
+
+
+def _rarity(text: str) -> float:
+    """Books have few digits and signs, and metal type draws them unlike any font."""
+    return 3.0 if any(character.isdecimal() or character in "*()" for character in text) else 1.0
 
 
 def _nastaliq(args: argparse.Namespace) -> Model:

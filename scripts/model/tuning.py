@@ -1,0 +1,108 @@
+"""Choose the merge's weights on lines that the cascades were not trained on."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from detect.arrays import Array
+from detect.cascade.model import Weights
+from detect.reading.hits import Candidates
+from detect.reading.inventory import Inventory
+from detect.reading.line_reader import LineReader
+from detect.reading.merge import WORD_SPACE, merge
+from detect.script.bidi import as_scanned
+from detect.script.joining import UNKNOWN
+from haartrain.boosting.calibration import truth_of
+from haartrain.samples.examples import Batch
+from haartrain.samples.printed import PrintedLine
+
+Fold = Callable[[str], str]  # removes what transcribers write inconsistently
+
+_STEPS = {
+    "language": 0.08,
+    "bonus": 0.4,
+    "mark": 0.2,
+    "gap": 0.15,
+    "broken_join": 0.6,
+    "space": 0.1,
+    "space_bonus": 0.4,
+    "skipped_ink": 0.4,
+    "sign_bonus": 0.6,
+    "digit_bonus": 0.6,
+    "latin_bonus": 0.6,
+    "rare_form": 0.2,
+    "rare_mark": 0.15,
+    "half_space_bonus": 0.6,
+    "no_gap": 1.0,
+    "extra_gap": 0.7,
+    "latin_no_gap": 0.3,
+}
+_LEAST_GAIN = 0.002  # a smaller share of the errors is chance
+_NUMBER = re.compile(r"\d+")
+
+
+class Case(NamedTuple):
+    """A line that has been scanned, so that only the merge is run again."""
+
+    inventory: Inventory
+    candidates: Candidates
+    spaces: Array
+    ink: Array
+    truth: str  # in scan order
+    weight: float
+
+
+def printed_cases(reader: LineReader, lines: Iterable[PrintedLine]) -> Iterator[Case]:
+    for line in lines:
+        if line.geometry:
+            scan = reader.best_attempt(line.ink).scan
+            truth = as_scanned(reader.glyphset.without_vowels(line.text), True)
+            yield Case(reader.inventory, scan.candidates, scan.spaces, scan.ink, truth, 1.0)
+
+
+def rendered_cases(reader: LineReader, batches: Sequence[Batch], weight: float) -> Iterator[Case]:
+    rng = np.random.default_rng(0)
+    for example in (example for batch in batches for example in batch.examples(rng)):
+        if all(glyph.form != UNKNOWN for glyph in example.glyphs):
+            scan, truth = reader.scan(example.pixels), "".join(truth_of(example, reader.glyphset))
+            yield Case(reader.inventory, scan.candidates, scan.spaces, scan.ink, truth, weight)
+
+
+def tuned_weights(cases: Sequence[Case], weights: Weights, fold: Fold, passes: int = 2) -> Weights:
+    """One weight at a time is stepped, for as long as that makes fewer errors."""
+    cases = [case._replace(truth=fold(case.truth)) for case in cases]
+    least = count_errors(cases, weights, fold)
+    for name, step in [*_STEPS.items()] * passes:
+        for way in (step, -step):
+            before = weights
+            while True:
+                tried = weights._replace(**{name: round(getattr(weights, name) + way, 2)})
+                if (errors := count_errors(cases, tried, fold)) >= least * (1 - _LEAST_GAIN):
+                    break
+                weights, least = tried, errors
+            if weights != before:
+                break
+    return weights
+
+
+def count_errors(cases: Sequence[Case], weights: Weights, fold: Fold) -> float:
+    """Wrong characters, and once more each number that is not whole. The truths are folded."""
+    for inventory in {case.inventory for case in cases}:
+        inventory.weigh(weights)
+    errors = 0.0
+    for inventory, candidates, spaces, ink, truth, weight in cases:
+        path = merge(candidates, spaces, inventory, ink)
+        chosen = zip(
+            candidates.reading[path.candidate].tolist(), path.separator.tolist(), strict=True
+        )
+        read = fold(
+            "".join(" " * (s == WORD_SPACE) + inventory.readings[n].text for n, s in chosen)
+        )
+        if read != truth:
+            broken = Counter(_NUMBER.findall(truth)) - Counter(_NUMBER.findall(read))
+            errors += weight * (Levenshtein.distance(read, truth) + broken.total())
+    return errors
