@@ -1,7 +1,7 @@
 """Find the baseline and the size of the type in the image of one text line."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -33,6 +33,7 @@ class LineInk:
     shrink: tuple[float, float] = (1.0, 1.0)  # pixels of the image to one of `ink`, in x and y
     stands: bool = False  # its glyphs stand apart on one row, as digits and Latin letters do
     sloping: bool = False  # its words slope down to the baseline, as in Nastaliq
+    pieces: Array = field(default_factory=lambda: np.zeros((0, 9)))  # from `measure_pieces`
 
     @property
     def aspect(self) -> float:
@@ -58,7 +59,8 @@ def measure_line(pixels: Grey) -> LineInk | None:
     pieces = measure_pieces(ink, SOLID, rows)
     if not len(pieces):
         return None
-    return LineInk(ink, knots, baseline, _unit(pieces, rows), origin, shrink, _stands(pieces, rows))
+    unit, stands = _unit(pieces, rows), _stands(pieces, rows)
+    return LineInk(ink, knots, baseline, unit, origin, shrink, stands, pieces=pieces)
 
 
 def _stands(pieces: Array, baseline: Array) -> bool:

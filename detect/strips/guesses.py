@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from detect.components import measure_pieces
-from detect.strips.geometry import SOLID, LineInk
+from detect.strips.geometry import LineInk
 
 # In strip pixels.
 _SHORT = 260
@@ -74,7 +73,7 @@ def _standing(line: LineInk) -> LineInk:
     rows = line.baseline_at(np.arange(line.ink.shape[1] + 1))
     if is_short(line):
         rows[:] = rows.mean()
-    left, top, right, bottom, *_ = measure_pieces(line.ink, SOLID, rows).T
+    left, top, right, bottom, *_ = line.pieces.T
     tall = bottom - top >= 0.5 * np.percentile(bottom - top, 90)
     row = rows[(left + right).astype(int) // 2]
     foot = float(np.median((bottom - row)[tall]))
