@@ -20,6 +20,22 @@ def measure_pieces(ink: Grey, faintest: int, baseline: Array) -> Array:
     return _pieces(ink, faintest, baseline, np.zeros((0, 0), np.int32))
 
 
+def look_up(values: Array, labels: Array, window: tuple[slice, slice], step: int = 1) -> Array:
+    """`values[labels[window][::step, ::step]]`, without NumPy's copy of the labels at 64 bits."""
+    rows, columns = (range(n)[part][::step] for part, n in zip(window, labels.shape, strict=True))
+    found = np.zeros((len(rows), len(columns)), values.dtype)
+    _look_up(values, labels, rows.start, columns.start, step, found)
+    return found
+
+
+@kernel
+def _look_up(values: Array, labels: Array, top: int, left: int, step: int, found: Array) -> None:
+    for y in range(len(found)):
+        source, target = labels[top + y * step, left:], found[y]
+        for x in range(len(target)):
+            target[x] = values[np.uint32(source[np.uint64(x * step)])]
+
+
 def _pieces(ink: Grey, faintest: int, baseline: Array, labels: Array) -> Array:
     solid = np.zeros((len(ink), ink.shape[1] + 2), np.bool_)
     np.greater(ink, faintest, out=solid[:, 1:-1])

@@ -1,11 +1,13 @@
 """A part of the flat page with the ink that belongs to it, from which line images are cut."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
+from detect.components import look_up
 from detect.page.binarise import ink_of
 from detect.page.line_image import LineImage
 from detect.page.ownership import Share
@@ -48,8 +50,9 @@ class Area:
             y=self.y + top,
         )
 
-    def with_own_size(self) -> "Area":
-        letters = self.pieces.bodies(0.7 * self.size)
+    def with_own_size(self, free: Array | bool = True) -> "Area":
+        """With the size that the `free` pieces show, if they are enough."""
+        letters = self.pieces.bodies(0.7 * self.size) & free
         if letters.sum() < _FEWEST_TO_SIZE:
             return self
         return replace(
@@ -64,11 +67,9 @@ class Area:
         box = Box(left, top, int(pieces.right[own].max()) - left, int(share.bottom.max()) - top)
         pixels, xs, top = self._cut(share, box, size)
         xs, top = xs + self.x, top + self.y
-        corners = np.append(xs, xs[-1] + 1)
-        top_edge, bottom_edge = (
-            self.placement.points_on_page(corners, np.full(len(corners), row))
-            for row in (top, top + len(pixels))
-        )
+        corners = np.concatenate([xs, xs[-1:] + 1] * 2)
+        rows = np.repeat([top, top + len(pixels)], len(xs) + 1)
+        top_edge, bottom_edge = self.placement.points_on_page(corners, rows).reshape(2, -1, 2)
         down = (bottom_edge - top_edge) / len(pixels)
         return FoundLine(
             LineImage(pixels, top_edge, down, self.placement.page_size),
@@ -89,7 +90,7 @@ class Area:
         whole = share.bottom - share.top == pieces.height[share.pieces]
         is_own = np.zeros(len(pieces) + 1, np.uint8)
         is_own[share.pieces[whole] + 1] = 255
-        own = is_own.take(labels)
+        own = look_up(is_own, pieces.labels, window)
         for index in np.flatnonzero(~whole):
             part = np.s_[share.top[index] - top : share.bottom[index] - top]
             own[part][labels[part] == share.pieces[index] + 1] = 255
@@ -109,9 +110,13 @@ class Area:
             columns[start + half : end - half] = False
         if not columns.all():
             kept = np.ascontiguousarray(kept[:, columns])
-        black = max(int(kept.max()), 1)
-        tones = np.interp(np.arange(256), [_PAPER_GRAIN * black, black], [255, 0]).astype(np.uint8)
-        return cv2.LUT(kept, tones), left + np.flatnonzero(columns), top
+        return cv2.LUT(kept, _tones(max(int(kept.max()), 1))), left + np.flatnonzero(columns), top
+
+
+@cache
+def _tones(black: int) -> Grey:
+    """From darkness to grey, with the paper's grain white and the darkest ink black."""
+    return np.interp(np.arange(256), [_PAPER_GRAIN * black, black], [255, 0]).astype(np.uint8)
 
 
 def _weight(pixels: Grey) -> float:

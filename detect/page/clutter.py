@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
+from detect.components import look_up
 from detect.page.binarise import INK, ink_of
 from detect.page.pieces import Pieces, box_kernel
 from detect.page.rules import Rule
@@ -60,9 +61,8 @@ def erase_pieces(darkness: Grey, pieces: Pieces, chosen: Array) -> None:
     if chosen.any():
         x, y, width, height = pieces.box(np.flatnonzero(chosen))
         window = np.s_[y : y + height, x : x + width]
-        _erase(
-            darkness, np.append(False, chosen).view(np.uint8).take(pieces.labels[window]), window
-        )
+        mask = look_up(np.append(False, chosen).view(np.uint8), pieces.labels, window)
+        _erase(darkness, mask, window)
 
 
 def join_corners(pieces: Pieces, rules: list[Rule], size: float) -> tuple[list[Rule], Array]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from detect.arrays import Array
 from detect.errors import InputError
 from detect.page.area import Area
 from detect.page.clutter import is_smudge
@@ -15,7 +16,7 @@ from detect.page.rules import Rule
 from detect.page.segments import Segment, find_segments
 from detect.page.tables.aligned import find_aligned
 from detect.page.tables.cells import fill_table
-from detect.page.tables.phrases import phrases_of
+from detect.page.tables.phrases import may_have_cells, phrases_of
 from detect.result import Box
 
 MAX_LINES = 5000
@@ -31,19 +32,25 @@ class Inset:
     parts_columns: bool = True
 
 
-def flow(area: Area, insets: list[Inset], rules: list[Rule]) -> list[Region]:
-    """The area's regions from top to bottom, with the insets in their places."""
-    return _Flow(area, insets, rules).regions
+def flow(
+    area: Area, insets: list[Inset], rules: list[Rule], free: Array | bool = True
+) -> list[Region]:
+    """The regions that the area's `free` pieces make, from top to bottom, with the insets in place.
+
+    Letters are gathered into segments, the segments into columns and unruled tables, and those of
+    each column into rows. Only then are dots and marks shared out, among the rows of all columns.
+    """
+    return _Flow(area, insets, rules, np.ones(len(area.pieces), bool) & free).regions
 
 
 class _Flow:
-    def __init__(self, area: Area, insets: list[Inset], rules: list[Rule]) -> None:
+    def __init__(self, area: Area, insets: list[Inset], rules: list[Rule], free: Array) -> None:
         self.area, self.insets = area, list(insets)
-        self.free = np.ones(len(area.pieces), bool)  # of any table
+        self.free = free  # the pieces that no inset has
         level = [rule for rule in rules if not rule.upright]
         self.rules = [rule for rule in level if rule.style != "dashed"]
         self.rows: dict[int, list[Row]] = {}  # by the identity of a run of segments
-        segments = find_segments(area.pieces, area.size) if len(area.pieces) else []
+        segments = find_segments(area.pieces, area.size, free) if free.any() else []
         segments = _marked_at_edge([s for s in segments if not is_smudge(area.darkness, s)], area)
         segments += _blanks(segments, level, area)
         segments += [s for n, inset in enumerate(insets) for s in _stand_ins(inset, n, area)]
@@ -73,6 +80,8 @@ class _Flow:
     def _lift_tables(self, segments: list[Segment], rows: list[Row], beyond_doubt: bool) -> bool:
         """Make insets of the unruled tables, and put stand-ins in place of their segments."""
         area, pieces = self.area, self.area.pieces
+        if sum(may_have_cells(row, pieces) for row in rows) < 2:
+            return False
         blanks = [s for s in segments if s.inset == _NO_INSET]
         phrases = phrases_of(rows, area, blanks)
         found = find_aligned(phrases, self.rules, area.size, beyond_doubt)

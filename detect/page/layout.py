@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from detect.arrays import Array, Grey
+from detect.arrays import Grey
 from detect.loading.page_file import PageImage
 from detect.page.area import Area
 from detect.page.binarise import darkness_of, faint_ink_of, ink_of
@@ -140,16 +140,8 @@ def _regions(page: Area, enclosures: list[Enclosure], rules: list[Rule]) -> list
         if each.kind == "picture":
             regions = [Passage([replace(line, on_picture=True) for line in lines_in(regions)])]
         insets.append(Inset(box, regions, parts_columns=each.kind != "picture"))
-    return flow(_rest(page, free), insets, rules)
+    return flow(page.with_own_size(free), insets, rules, free)
 
 
 def _holds(grid: Grid, box: Box) -> bool:
     return bool(grid.holds(np.array(box.x + box.width / 2), np.array(box.y + box.height / 2)))
-
-
-def _rest(page: Area, free: Array) -> Area:
-    """The page with only these pieces, and not cropped, since its insets lie among them."""
-    if free.all():
-        return page
-    own = np.flatnonzero(free)
-    return replace(page, pieces=page.pieces.within(own, np.s_[0:, 0:]), numbers=own).with_own_size()

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from detect.arrays import Array
-from detect.components import AREA, SQUARED_HEIGHTS, label_pieces
+from detect.components import AREA, SQUARED_HEIGHTS, label_pieces, look_up
 from detect.result import Box
 
 _LARGEST_VOTES = 5  # so that a picture or two count for no more than the largest letters
@@ -62,7 +62,7 @@ class Pieces:
     def drawn(self, chosen: Array, step: int = 1) -> Array:
         """Every `step`th pixel of the page, with 255 on the chosen pieces."""
         values = np.concatenate([[0], chosen * 255]).astype(np.uint8)
-        return values.take(self.labels[::step, ::step])
+        return look_up(values, self.labels, np.s_[:, :], step)
 
     @cached_property
     def stroke(self) -> Array:
@@ -81,7 +81,7 @@ class Pieces:
         numbers[chosen + 1] = np.arange(1, len(chosen) + 1)
         x, y = window[1].start, window[0].start
         return Pieces(
-            numbers.take(self.labels[window]),
+            look_up(numbers, self.labels, window),
             self.left[chosen] - x,
             self.top[chosen] - y,
             self.width[chosen],

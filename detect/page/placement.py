@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from detect.arrays import Array
@@ -69,8 +70,7 @@ def _between(low: Array, high: Array) -> Box:
 
 
 def _mapped(homography: Array, points: Array) -> Array:
-    mapped = points @ homography[:, :2].T + homography[:, 2]
-    return mapped[:, :2] / mapped[:, 2:]
+    return cv2.perspectiveTransform(np.asarray(points, float)[None], homography)[0]
 
 
 def _turning(shape: tuple[int, ...], degrees: int) -> Array:

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array
+from detect.kernels import kernel
 
 _LEAST_INK = 5  # of 255, after smearing
 _GUTTERS = (0.7, 8, 3), (0.3, 16, 7)  # least width and height, and the lines that they interrupt
@@ -49,16 +50,18 @@ def sampling_step(size: float) -> int:
 def trace_ridges(letters: Array, step: int, size: float) -> Ridges:
     """`letters` holds every `step`th pixel. Ridges break at tall gaps, which may part columns."""
     across, down = max(round(size / step / 4), 1), max(round(size / step / 8), 1)
-    cells = cv2.blur(letters, (across, down), anchor=(0, 0))[::down, ::across]
+    cells = _cell_means(letters, across, down)
     wide, tall = size / step / across, size / step / down
-    smeared = cv2.GaussianBlur(cells.astype(np.float32), (0, 0), 1.2 * wide, sigmaY=0.3 * tall)
+    smeared = cv2.GaussianBlur(cells, (0, 0), 1.2 * wide, sigmaY=0.3 * tall)
     padded = np.pad(smeared, ((1, 1), (0, 0)))
     above, below = padded[:-2], padded[2:]
     crests = (smeared > above) & (smeared >= below) & (smeared > _LEAST_INK)
 
-    crests &= ~np.logical_or.reduce(
-        [_gaps(cells, crests, w * wide, h * tall, lines) for w, h, lines in _GUTTERS]
-    )
+    whole = crests.copy()
+    for width, height, lines in _GUTTERS:
+        _clear_gaps(
+            cells, whole, max(round(width * wide), 1), int(height * tall) // 2, lines, crests
+        )
 
     _, labels = cv2.connectedComponents(cv2.dilate(crests.view(np.uint8), np.ones((2, 1))))
     column, row = np.nonzero(crests.T)
@@ -68,12 +71,47 @@ def trace_ridges(letters: Array, step: int, size: float) -> Ridges:
     return Ridges(x, y, labels[row, column], peak, column, across * step)
 
 
-def _gaps(cells: Array, crests: Array, width: float, height: float, lines: int) -> Array:
-    """Where a blank rectangle of this many cells fits across so many lines."""
-    kernel = np.ones((int(height) | 1, max(round(width), 1)), np.uint8)
-    crossed = cv2.boxFilter(
-        crests.view(np.uint8), -1, (1, len(kernel)), normalize=False, borderType=cv2.BORDER_CONSTANT
-    )
-    fits = (cv2.dilate(cells, kernel) == 0) & (crossed >= lines)
-    anchor = (kernel.shape[1] - 1) // 2, len(kernel) // 2
-    return cv2.dilate(fits.view(np.uint8), kernel, anchor=anchor) > 0
+@kernel
+def _cell_means(picture: Array, across: int, down: int) -> Array:
+    height, width = picture.shape
+    cells = np.zeros((-(-height // down), -(-width // across)), np.float32)
+    sums = np.zeros(cells.shape[1] * across, np.int32)
+    for row in range(len(cells)):
+        sums[:] = 0
+        for y in range(row * down, min((row + 1) * down, height)):
+            source = picture[y]
+            for x in range(width):
+                sums[x] += source[x]
+        for column in range(cells.shape[1]):
+            total = 0
+            for x in range(across):
+                total += sums[np.uint64(column * across + x)]
+            cells[row, column] = total / (across * down)
+    return cells
+
+
+@kernel
+def _clear_gaps(
+    cells: Array, crests: Array, width: int, reach: int, lines: int, cleared: Array
+) -> None:
+    """Clear every blank rectangle that crosses so many lines.
+
+    It is `width` cells wide, and reaches `reach` cells up and down from its middle row.
+    """
+    rows, columns = cells.shape
+    inked, crossed = np.zeros(columns, np.int32), np.zeros(columns, np.int32)  # within reach
+    done = np.zeros(columns, np.int64)  # the row down to which each column is cleared
+    for y in range(-reach, rows):
+        for row, change in ((y + reach, 1), (y - reach - 1, -1)):
+            if 0 <= row < rows:
+                ink, crest = cells[row], crests[row]
+                for x in range(columns):
+                    inked[x] += change * (ink[x] > 0)
+                    crossed[x] += change * crest[x]
+        for x in range(columns if y >= 0 else 0):
+            if inked[x] == 0 and crossed[x] >= lines:
+                left, right = max(x - width // 2, 0), min(x - width // 2 + width, columns)
+                if not inked[left:right].any():
+                    for column in range(left, right):
+                        cleared[max(done[column], y - reach) : y + reach + 1, column] = False
+                        done[column] = y + reach + 1

@@ -41,19 +41,20 @@ class Segment:
         return (self.left + self.right) / 2
 
 
-def find_segments(pieces: Pieces, size: float) -> list[Segment]:
-    """The stretches of text among the pieces, most of which are of this size.
+def find_segments(pieces: Pieces, size: float, free: Array | bool = True) -> list[Segment]:
+    """The stretches of text among the `free` pieces, most of which are of this size.
 
     Letters are smeared sideways at the scale of their type, so large type, the usual type and
     small print are sought one after another, each among the pieces that are left.
     """
-    large, taken = _large_type(pieces, size)
+    large, taken = _large_type(pieces, size, free)
     segments = _along_ridges(pieces, pieces.bodies(size) & ~taken, size)
     segments = large + _without_satellites(segments, pieces, size)
     # Print so small that many of its letters passed for dots gets a search of its own.
     doubtful = [s for s in segments if _is_small(pieces, s.bodies, size)]
     segments = [s for s in segments if s not in doubtful]
     spare = _out_of_reach(segments, pieces) & (pieces.height >= 3) & (pieces.height < size)
+    spare &= free
     small = text_size(pieces.width[spare], pieces.height[spare])
     letters = spare & pieces.bodies(small)
     if small >= max(7, 0.15 * size) and letters.sum() >= 6:
@@ -79,10 +80,10 @@ def large_letters(pieces: Pieces, size: float) -> Array:
     return large & (fill > 0.09) & ((fill < 0.6) | (pieces.width < 0.7 * pieces.height))
 
 
-def _large_type(pieces: Pieces, usual: float) -> tuple[list[Segment], Array]:
-    """The segments of large headings, and which pieces are theirs, dots included."""
-    segments, taken = [], np.zeros(len(pieces), bool)
-    seeds = large_letters(pieces, usual)
+def _large_type(pieces: Pieces, usual: float, free: Array | bool) -> tuple[list[Segment], Array]:
+    """The segments of large headings, and which pieces are now not free."""
+    segments, taken = [], ~(np.ones(len(pieces), bool) & free)
+    seeds = large_letters(pieces, usual) & free
     while seeds.any():
         alike = seeds & (pieces.height > 0.55 * pieces.height[seeds].max())
         seeds &= ~alike

@@ -53,7 +53,7 @@ def survey_page(pixels: Grey) -> Survey | None:
     inverted = is_light_on_dark(levels[-1])
     pieces, reduction = _legible_pieces(levels, inverted)
     sizes = np.array([_size(pieces), _size(pieces, sideways=True)])
-    if sizes.max() < _SMALLEST_SIZE:
+    if sizes.max() < _SMALLEST_SIZE or _is_dust(pieces, sizes.max(), reduction, pixels.shape):
         return None
     strengths = _line_strengths(pieces, max(sizes.min(), _SMALLEST_SIZE))
     if _is_texture(pieces, sizes.min(), strengths):
@@ -164,6 +164,14 @@ def _peak(strengths: Array, around: int, doubt: float) -> tuple[float, float]:
     if strengths.max() < doubt * strengths[offsets == 0][0]:
         return 0.0, float(strengths.max())
     return float(offsets[np.argmax(strengths)]), float(strengths.max())
+
+
+def _is_dust(pieces: Pieces, size: float, reduction: int, shape: tuple[int, ...]) -> bool:
+    """A few specks on a large page, none of them beside another."""
+    letters = pieces.bodies(size)
+    if size * reduction > 0.005 * max(shape) or letters.sum() > _FEW_LETTERS:
+        return False
+    return all(len(_in_words(pieces, letters, letters & False, way)) < 5 for way in (False, True))
 
 
 def _is_texture(pieces: Pieces, size: float, strengths: Array) -> bool:

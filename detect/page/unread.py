@@ -1,10 +1,9 @@
 """Account for the ink that gave no text: what looks like text is unread, the rest a picture."""
 
-import cv2
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.pieces import Pieces, clusters, groups, runs
+from detect.page.pieces import Pieces, clusters, groups
 from detect.page.regions import FoundLine
 from detect.reading.assembly import Draft
 from detect.result import Box, enclosing
@@ -46,14 +45,12 @@ def looks_like_text(line: FoundLine) -> bool:
 
 def passed_over(line: FoundLine, draft: Draft) -> list[Box]:
     """The stretches of a line that hold a word's worth of ink, but no glyph."""
-    spare = cv2.reduce(line.image.pixels, 0, cv2.REDUCE_MIN).ravel() < 128
-    free = np.ones(len(spare), bool)
-    for x, width in draft.boxes[:, ::2].tolist():
-        free[max(x, 0) : x + width] = False
+    x, width = draft.boxes[np.argsort(draft.boxes[:, 0]), ::2].T
+    starts, ends = np.append(0, np.maximum.accumulate(x + width)), np.append(x, len(line.xs))
+    wide = ends - starts > _SHORTEST * line.size
     boxes = []
-    stretches = runs(free)
-    for start, end in stretches[stretches[:, 1] - stretches[:, 0] > _SHORTEST * line.size]:
-        inked = line.xs[start:end][spare[start:end]]
+    for start, end in zip(starts[wide], ends[wide], strict=True):
+        inked = line.xs[start:end][line.image.pixels[:, start:end].min(0) < 128]
         rows = np.count_nonzero(line.image.pixels[:, start:end].min(1) < 128)
         ink = np.count_nonzero(line.image.pixels[:, start:end] < 128)
         # A kashida has no glyph either, but no more ink than its one stroke.

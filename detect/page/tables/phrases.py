@@ -7,6 +7,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.page.area import Area
+from detect.page.pieces import Pieces
 from detect.page.rows import Row
 from detect.page.segments import Segment
 
@@ -48,6 +49,14 @@ class Phrases:
     def columns(self, gutters: Array) -> Array:
         """The column of each phrase."""
         return np.searchsorted(gutters, (self.left + self.right) / 2)
+
+
+def may_have_cells(row: Row, pieces: Pieces) -> bool:
+    """A quick test that the lines of prose fail."""
+    if len(row.segments) > 1:
+        return True
+    left, right = np.sort(pieces.left[row.bodies]), np.sort(pieces.right[row.bodies])
+    return bool((left[1:] - right[:-1] > 1.2 * _CELL_GAP * row.size).any())
 
 
 def phrases_of(rows: list[Row], area: Area, blanks: list[Segment]) -> list[Phrases]:
