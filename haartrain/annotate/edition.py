@@ -52,6 +52,11 @@ class Edition:
             reader.recogniser.warm_up()
             if reader.folder and not self._model:
                 self._say(f"what nobody corrected is read with the taught model {reader.folder}")
+            elif not self._model and _was_read_otherwise(source, reader):
+                self._say(
+                    f"{source}: was annotated with another model or other settings;"
+                    " what nobody corrected is read again with the shipped one (see --model)"
+                )
 
     def _reader_for(self, source: Path, language: str) -> Reader | None:
         """Unless a --model is given, the one that was taught in the file's folder or above it."""
@@ -74,6 +79,10 @@ class Edition:
             if reader and truth is None:
                 page = reader.recogniser.read(image, file.page_name(number))
                 return Sheet(page, image, file, glyphset.right_to_left), page_notices(page)
+            if truth is None:
+                raise InputError(
+                    f"{file.page_name(number)}: has no annotation, and no model reads {language}"
+                )
             stored = first_reading(source, image, truth, glyphset, reader)
         if reader and (stored.regions is None or is_stale(stored, reader)):
             stored = renewed(stored, reader.read_page(image, source), image, reader)
@@ -106,6 +115,13 @@ def corrected_sheet(
     if page.likelier_language:
         notices.append(f"was read as {page.language}, but looks like {page.likelier_language}")
     return Sheet(page, image, file, glyphset.right_to_left), notices
+
+
+def _was_read_otherwise(source: Path, reader: Reader) -> bool:
+    """By its first page, which is enough for a hint."""
+    with contextlib.suppress(InputError):
+        return is_stale(read_annotation(annotation_path(source)), reader)
+    return False
 
 
 def _annotated_language(folder: Path) -> str | None:

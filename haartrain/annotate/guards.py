@@ -18,7 +18,7 @@ _HEADERS = {
 
 
 class _LimitedRequest(Request):
-    @property
+    @property  # type: ignore[misc]
     def max_content_length(self) -> int:  # type: ignore[override]
         return MOST_UPLOAD_BYTES if self.path == UPLOAD_PATH else MOST_REQUEST_BYTES
 

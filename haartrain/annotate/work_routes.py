@@ -11,6 +11,7 @@ from detect.errors import HaartrainError
 from detect.output.formats import SUFFIXES
 from haartrain.annotate import guards
 from haartrain.annotate.answers import Json, message_for, text_in
+from haartrain.annotate.book import BookPage
 from haartrain.annotate.downloads import Download, make_download
 from haartrain.annotate.jobs import Job
 from haartrain.annotate.overview import Overview
@@ -110,7 +111,7 @@ def work_routes(workspace: Workspace, overview: Overview) -> Blueprint:
 
 def _read_all(workspace: Workspace, overview: Overview, job: Job) -> None:
     """Files that are added meanwhile are read too. The overview says why a page failed."""
-    tried = set()
+    tried: set[BookPage] = set()
     while waiting := [
         page
         for page in workspace.book.pages.values()

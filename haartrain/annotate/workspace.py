@@ -98,7 +98,7 @@ class Workspace:
     def _taught_reader(self) -> Reader | None:
         """With a --model, only one that was taught from it. An upgrade loses no lesson."""
         self.book.inside(record_of(self.taught))
-        if self.first and is_taught(self.taught, self._model and self.first.model_name):
+        if self.first and is_taught(self.taught, self.first.model_name if self._model else None):
             return Reader(self.taught, self.language, self.vowels)
         return None
 

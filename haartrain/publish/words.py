@@ -106,8 +106,8 @@ def _boxes(signs: Sequence[Sign], seen: dict[int, GlyphBox], line: AnnotatedLine
     if len(known) == sum(sign.form != SPACE for sign in signs):
         return [known.get(index, line.box) for index in range(len(signs))]
     extent = upright(line.box, line.skew)
-    widths = [box.width for box in known.values()] or [_USUAL_WIDTH * line.box.height]
-    usual = statistics.fmean(widths)
+    widths = [box.width for box in known.values()]
+    usual = statistics.fmean(widths) if widths else _USUAL_WIDTH * line.box.height
 
     def room(first: int, last: int) -> tuple[float, float]:
         left = known[last + 1].right if last + 1 in known else extent.x

@@ -68,7 +68,7 @@ def main() -> None:
     expect.set_options(timeout=120_000)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         (book := Path(folder, "book")).mkdir()
-        command = [sys.executable, "-m", "haartrain", "annotate", book, "--no-browser"]
+        command = [sys.executable, "-m", "haartrain", "annotate", str(book), "--no-browser"]
         with subprocess.Popen([*command, "--port", "0"], stdout=subprocess.PIPE) as server:
             try:
                 assert server.stdout

@@ -69,6 +69,21 @@ def test_from_an_empty_folder_to_a_searchable_pdf(visit, tmp_path):
         assert len(lines) == 5 and "الدور" in lines[0] and lines[3] == "قرأت الدور كلها"
 
 
+def test_a_dropped_file_is_added_beside_one_of_its_name(visit, image):
+    drop = """async (bytes) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([new Uint8Array(bytes)], "page1.png"));
+        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    }"""
+    other = save(image.parent.parent / "other.png", sheet(TEXTS[:1]).pixels).read_bytes()
+    with serve(image.parent) as url:
+        tab = visit(url)
+        tab.evaluate(drop, list(other))
+        expect(tab.locator("#added")).to_contain_text("page1.png was saved as page1 (2).png")
+        expect(tab.locator("#overview li")).to_have_count(2)
+        assert image.with_name("page1 (2).png").read_bytes() == other != image.read_bytes()
+
+
 def test_a_download_that_lacks_a_page_waits_for_the_user(visit, image):
     image.with_name("page2.png").write_bytes(image.read_bytes()[:300])
     with serve(image.parent) as url:

@@ -99,6 +99,23 @@ def test_reading_the_book_gives_each_page_a_state(image):
         assert states()[0] == state
 
 
+def test_reading_stops_when_cancelled_and_goes_on_where_it_stopped(tmp_path, monkeypatch):
+    for name in "abc":
+        save(tmp_path / f"{name}.png", BLANK)
+    client, opened = Client(tmp_path), []
+    open_page = client.workspace.open
+
+    def open_and_cancel(page):
+        opened.append(page.name)
+        open_page(page)
+        if page.name == "a.png":
+            client.http.application.test_client().post("/api/reading/cancel", json={})
+
+    monkeypatch.setattr(client.workspace, "open", open_and_cancel)
+    assert client.run("reading")["cancelled"] and opened == ["a.png"]
+    assert not client.run("reading")["cancelled"] and opened == ["a.png", "b.png", "c.png"]
+
+
 def test_another_language_rereads_only_what_nobody_touched_and_is_remembered(client, image):
     client.edit(client.lines()[0], "confirm", {"text": "في كتاب"})
     assert "ي" in client.lines()[1]["text"]

@@ -12,7 +12,7 @@ from detect.cli import main as detect_main
 from detect.output.formats import SUFFIXES
 from haartrain.annotate.readings import model_name
 from haartrain.annotate.settings import write_record
-from haartrain.annotation import annotation_path
+from haartrain.annotation import annotation_path, read_annotation, write_annotation
 from haartrain.cli import main
 
 CORRECTED = "سطر صححه القارئ بعد أن نظر في صورته"
@@ -118,6 +118,24 @@ def test_a_damaged_annotation_is_named_and_its_page_is_not_passed_off_as_read(
     assert "scan.pdf.0002.boxes.json" in capsys.readouterr().err
     (partial,) = (tmp_path / "out").iterdir()
     assert partial.name == "scan.partial.txt" and partial.read_text("utf-8").endswith("\f")
+
+
+def test_a_page_that_no_model_reads_is_a_failure_and_not_an_empty_file(tmp_path, capsys):
+    image = save(tmp_path / "page.png", sheet().pixels)
+    assert publish(image, tmp_path / "out", "txt", "--lang", "num") == 1
+    assert "no model reads num" in capsys.readouterr().err
+    assert not list((tmp_path / "out").iterdir())
+
+
+def test_another_model_s_readings_are_renewed_and_that_is_said(book, tmp_path, capsys):
+    notes = read_annotation(annotation_path(book))
+    corrected, untouched = notes.lines
+    lines = corrected, replace(untouched, text="قديم", reader="another")
+    write_annotation(annotation_path(book), replace(notes, lines=lines))
+    assert publish(book, tmp_path / "out", "txt", "--pages", 1) == 0
+    assert "another model" in capsys.readouterr().err
+    text = (tmp_path / "out" / "scan.txt").read_text("utf-8")
+    assert text.splitlines() == [CORRECTED, untouched.text]
 
 
 def test_neither_the_scan_nor_a_typed_file_beside_it_is_lost(book):
