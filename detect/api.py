@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def read(
     source: "str | os.PathLike[str] | bytes | Array | Image",
     *,
-    lang: str = "ara",
+    lang: str | None = None,
     line: bool = False,
     vowels: bool = False,
     model: str | os.PathLike[str] | None = None,
@@ -28,6 +28,7 @@ def read(
 ) -> Document:
     """Read an image or a PDF: its path, its bytes, a grey or RGB(A) array, or a Pillow image.
 
+    `lang` is by default Arabic, or a model's only language.
     `line` says that each page is one text line, `vowels` keeps the vowel marks, `model` is a
     folder to use for the shipped model, and `pages` picks pages, counted from 1.
     Raises `HaartrainError` for a file, model or language that cannot be used.
@@ -44,7 +45,7 @@ def read(
 
 @functools.lru_cache(maxsize=4)
 def _recogniser(
-    folder: Path | None, changed_at: int, lang: str, line: bool, vowels: bool
+    folder: Path | None, changed_at: int, lang: str | None, line: bool, vowels: bool
 ) -> "Recogniser":
     from detect.recogniser import load_recogniser
 
