@@ -10,8 +10,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from detect.arrays import Array
-from detect.prepare.thumbnails import square, strongest, weakest
+from detect.arrays import Array, Grey
+from detect.prepare.thumbnails import above, differs, square, strongest, weakest
 
 _MOST_EDGES = 16
 _ASIDE = 3  # pixels from an edge at which its two sides are compared
@@ -19,6 +19,8 @@ _ROUGH = 14  # levels within three pixels; paper has fewer
 _STEP = 7  # levels by which an edge begins to show
 _FRAME_SUPPORT = 0.15  # paper at the picture's frame is weak evidence of a side
 _GAP_COST = 0.8
+_CUT_COST = 3
+_ALIKE = 8  # pixels between the corners of two outlines
 _LEAST_AREA = 0.03  # of the picture
 
 
@@ -27,9 +29,13 @@ class Outline(NamedTuple):
     seen: Array  # for each side: False if the sheet runs out of the frame there
 
 
-def find_outlines(thumbnail: Array, count: int) -> list[Outline]:
-    """The likeliest outlines, best first."""
+def find_outlines(thumbnail: Array, words: Grey, count: int) -> list[Outline]:
+    """The likeliest outlines that differ, best first. `words` is a mask of the print."""
     blank = cv2.medianBlur(cv2.morphologyEx(thumbnail, cv2.MORPH_CLOSE, square(5)), 5)
+    # Wiping out the print also lightens a finely grained ground, perhaps to the paper's tone.
+    near_print = cv2.dilate(words, square(7))
+    grainy = above(cv2.blur(differs(blank, thumbnail, _ROUGH) & ~near_print, (9, 9)), 128)
+    cv2.copyTo(cv2.blur(thumbnail, (5, 5)), grainy, blank)
     height, width = blank.shape[:2]
     edges = _straight_edges(blank)
     if not len(edges):
@@ -37,10 +43,16 @@ def find_outlines(thumbnail: Array, count: int) -> list[Outline]:
     frame = np.array([[0, 1, 0], [-1, 0, width - 1], [0, -1, height - 1], [1, 0, 0]], float)
     # A line is its unit normal, which points into the sheet, and its offset.
     lines = np.concatenate([frame, edges, -edges])
-    support = _support(thumbnail, blank, lines)
+    support = _support(thumbnail, blank, words, lines)
     support[:4] = np.minimum(support[:4], _FRAME_SUPPORT)
     sides, corners, scores = _quadrilaterals(lines, support, width * height)
-    return [Outline(corners[i], sides[i] >= 4) for i in np.argsort(-scores)[:count]]
+    outlines: list[Outline] = []
+    while len(outlines) < count and (scores > 0).any():
+        best = scores.argmax()
+        outlines.append(Outline(corners[best], sides[best] >= 4))
+        apart = np.abs(corners[:, :, None] - corners[best]).max(3).min(2).max(1)
+        scores[apart < _ALIKE] = 0
+    return outlines
 
 
 def _straight_edges(blank: Array) -> Array:
@@ -79,7 +91,7 @@ def _fitted(points: Array) -> list[float]:
     return [-dy, dx, dy * x - dx * y]
 
 
-def _support(thumbnail: Array, blank: Array, lines: Array) -> Array:
+def _support(thumbnail: Array, blank: Array, words: Grey, lines: Array) -> Array:
     """For each line and each pixel along it: 1 for a sheet's edge, down to a gap's cost."""
     height, width = blank.shape[:2]
     reach = int(np.hypot(width, height))
@@ -100,6 +112,8 @@ def _support(thumbnail: Array, blank: Array, lines: Array) -> Array:
     differs -= strongest(cv2.absdiff(inner, beside(blank, 2 * _ASIDE + 1)))
     strength = np.clip(differs / _STEP - 0.5, 0, 1) * np.where(whiter > 0, 1, 0.6)
     support = strength * np.where(smooth, 1 + _GAP_COST, _GAP_COST) - _GAP_COST
+    # A shadow's edge runs through the print.
+    support[(beside(words, _ASIDE) & beside(words, -_ASIDE)) > 0] = -_CUT_COST
     grain = cv2.blur(strongest(cv2.absdiff(blank, thumbnail)), (7, 7))
     support[:4] = np.where(smooth & (beside(grain, _ASIDE) < _ROUGH), 1, -_GAP_COST / 2)[:4]
     support[(xs < -1) | (xs > width) | (ys < -1) | (ys > height)] = -0.1

@@ -12,20 +12,23 @@ from detect.prepare.grounds import Grounds
 from detect.prepare.halftones import descreen
 from detect.prepare.inks import mend_inks
 from detect.prepare.light import evenly_lit, without_fingers
-from detect.prepare.panels import Zones
-from detect.prepare.sheet import find_sheet, find_turn
+from detect.prepare.sheet import find_sheet
 from detect.prepare.thumbnails import (
     Window,
     above,
     full_window,
     grey_of,
+    level_at,
     sampled,
+    side_of,
     square,
     step_for,
     strongest,
     weakest,
 )
 from detect.prepare.titles import with_titles_redrawn
+from detect.prepare.views import find_turn
+from detect.prepare.zones import find_zones
 from detect.result import Box
 
 _LEAST_SIDE = 24
@@ -64,7 +67,7 @@ def prepare(image: PageImage) -> Prepared:
     if min(image.pixels.shape) < _LEAST_SIDE:
         return Prepared(image.pixels)
     page = _Page(np.ascontiguousarray(image.pixels), image.colour)
-    sheet = None if page.is_plain or page.is_white else find_sheet(page.small, page.step)
+    sheet = find_sheet(page.small, page.step) if page.may_show_a_sheet else None
     view = sheet or find_turn(page.glance, page.glance_step)
     if view is None or min(view.size) < _LEAST_SIDE:
         return _cleaned(page)
@@ -94,29 +97,41 @@ class _Page:
         return sampled(self.grey if self.colour is None else self.colour, self.step)
 
     @cached_property
-    def is_white(self) -> bool:
-        """As a rendered page or a cleaned scan is, and no photograph."""
-        frame = np.concatenate([*self.glance[[0, -1]], *self.glance[:, [0, -1]].T])
-        return bool((frame > 250).mean() > 0.5 and (self.glance[::4, ::4] > 250).mean() > 0.5)
-
-    @cached_property
-    def is_plain(self) -> bool:
-        """Nothing but thin dark strokes of one ink, on one paper. The page's border may be dark."""
-        rows, columns = (slice(side // 25, side - side // 25) for side in self.glance.shape)
+    def edges(self) -> int:
+        """How many pixels of the glance lie where one ground meets another, but for its border."""
         paper = cv2.morphologyEx(self.glance, cv2.MORPH_CLOSE, square(5))
+        if level_at(paper[::8, ::8], 0.5) < _DIM:
+            return paper.size
         steps = cv2.morphologyEx(cv2.medianBlur(paper, 5), cv2.MORPH_GRADIENT, square(3))
-        if cv2.countNonZero(above(steps[rows, columns], _PLAIN_STEP)) > _FEW_PIXELS:
-            return False
-        if np.median(paper[::8, ::8]) < _DIM:
+        return cv2.countNonZero(above(_without_border(steps), _PLAIN_STEP))
+
+    @property
+    def may_show_a_sheet(self) -> bool:
+        """A rendered page or a cleaned scan is pure white, as no photograph is."""
+        frame = np.concatenate([*self.glance[[0, -1]], *self.glance[:, [0, -1]].T])
+        white = (frame > 250).mean() > 0.5 and (self.glance[::4, ::4] > 250).mean() > 0.5
+        return not white and self.edges > side_of(self.glance)
+
+    @property
+    def is_plain(self) -> bool:
+        """Nothing but thin dark strokes on one paper."""
+        if self.edges > _FEW_PIXELS:
             return False
         if self.colour is None:
             return True
-        colour = sampled(self.colour, self.glance_step)[rows, columns]
+        colour = _without_border(sampled(self.colour, self.glance_step))
         paper = cv2.dilate(colour, square(7))
         on_white = cv2.divide(colour, paper, scale=255)
-        top = strongest(on_white)
-        coloured = above(top - weakest(on_white), 40) & above(top, 150)
-        return cv2.countNonZero(coloured) < _FEW_PIXELS // 4
+        bright = above(top := strongest(on_white), 150)
+        inks = above(top - weakest(on_white), 40) & cv2.erode(bright, square(3))
+        tints = cv2.morphologyEx(weakest(paper), cv2.MORPH_GRADIENT, square(3))
+        coloured = cv2.countNonZero(inks), cv2.countNonZero(above(tints, 2 * _PLAIN_STEP))
+        return coloured[0] < _FEW_PIXELS // 4 and coloured[1] < 2 * _FEW_PIXELS
+
+
+def _without_border(glance: Array) -> Array:
+    rows, columns = (slice(side // 25, side - side // 25) for side in glance.shape[:2])
+    return glance[rows, columns]
 
 
 def _cleaned(page: _Page) -> Prepared:
@@ -130,15 +145,14 @@ def _cleaned(page: _Page) -> Prepared:
         page = _Page(grey, colour)
     elif page.is_plain:
         return Prepared(grey)
-    zones = Zones(page.small)
-    zones.add_shadows()
+    paper, zones = find_zones(page.small)
     colour, step, small_grey = page.colour, page.step, grey_of(page.small)
-    if cv2.countNonZero(zones.paper) < _LEAST_PAPER * zones.paper.size:
+    if cv2.countNonZero(paper.zone) < _LEAST_PAPER * paper.zone.size:
         whole = np.s_[0 : len(small_grey), 0 : small_grey.shape[1]]
         grey = with_titles_redrawn(grey, small_grey, [whole], step)
         return Prepared(grey, pictures=tuple(map(_box, screens)))
-    grounds = Grounds(page.small, zones)
-    grey = mend_inks(grey, colour, page.small, grounds.colours, grounds.unlike_paper, step)
+    grounds = Grounds(page.small, paper, zones)
+    grey = mend_inks(grey, colour, page.small, grounds.colours, grounds.unlike_paper(), step)
     fills, pictures = (
         tuple(_box(full_window(window, step, grey.shape)) for window in windows)
         for windows in (grounds.fills(), grounds.pictures)

@@ -52,6 +52,10 @@ def _lines(strokes: Grey, view: Grey) -> list[Window]:
         window = window_around(box[:4], 0, strokes.shape)
         cores = view[window][strokes[window] > 0]
         middle, high = np.percentile(cores, [55, 90])
-        if area > 0.3 * width * height and 0.08 < cores.size / area < 0.75 and high - middle < 20:
-            lines.append(window_around(box[:4], size // 2, strokes.shape))
+        label = window_around(box[:4], size // 2, strokes.shape)
+        wordy = area > 0.3 * width * height and 0.08 < cores.size / area < 0.75
+        # The gaps between dark letters are thin and light too, but so is all that is round them.
+        stands_out = (view[label] > middle - _STANDS_OUT).sum() < 2.5 * cores.size
+        if wordy and stands_out and high - middle < 20:
+            lines.append(label)
     return lines
