@@ -2,7 +2,8 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +15,35 @@ from detect.reading.inventory import JOINS_AFTER, SPACING, Inventory
 from detect.reading.merge import BestPath, merge
 from detect.reading.strip_scanner import Scan, StripScanner
 from detect.strips.geometry import LineInk
-from detect.strips.guesses import alike, first_guess, is_short, other_guesses
-from detect.strips.strip import STRETCHES, Strip, cut_strip
+from detect.strips.guesses import alike, curled, end_of, first_guess, is_short, other_guesses
+from detect.strips.strip import MARGIN, STRETCHES, Strip, cut_strip
 
-# Mean confidences. Short lines are cheap to try again; on a page, the scale is seldom at fault.
-_SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, LOST = 0.93, 0.975, 0.8, 0.6
-_CERTAIN = 0.98
+# Mean confidences. On a page, a long line's scale is seldom at fault.
+_SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, LOST = 0.88, 0.95, 0.78, 0.6
+_CERTAIN = 0.97
 _WORTH_READING = 0.7
 _STRETCH_TOLERANCE = 0.08
 _FEWEST_JOINS = 8
+_PATIENCE = 3  # a kind of guess may fail this many times on a page for each time that it helps
+_CURLS = (-4.0, 4.0, -8.0, 8.0)  # strip rows
+_END = 45  # columns at each end of a line, whose reading shows whether it curls
+_BRACKETS = {"(": ")", ")": "(", "[": "]", "]": "[", "«": "»", "»": "«"}
+_AWAITED = 4.5  # log-odds for a bracket that has a lone partner
+
+
+@dataclass
+class PageHabits:
+    """What the lines of a page have shown so far. The lines after them are tried that way first."""
+
+    unit: float | None = None
+    stretches: list[float] = field(default_factory=list)
+    credit: Counter[str] = field(default_factory=Counter)  # by kind of guess
+
+    def allows(self, kind: str) -> bool:
+        return self.credit[kind] > -_PATIENCE
+
+    def record(self, kind: str, helped: bool) -> None:
+        self.credit[kind] += _PATIENCE if helped else -1
 
 
 class Attempt(NamedTuple):
@@ -41,11 +62,25 @@ class Attempt(NamedTuple):
 
     @property
     def merit(self) -> float:
-        return float((self.confidences - _WORTH_READING).sum() - _WORTH_READING * self.path.skipped)
+        return worth(self.confidences) - _WORTH_READING * self.path.skipped
+
+
+def worth(confidences: Array) -> float:
+    """Sure glyphs count for a reading, and doubtful ones against it."""
+    return float((confidences - _WORTH_READING).sum())
 
 
 def _better(one: Attempt, other: Attempt) -> Attempt:
     return other if other.merit > one.merit else one
+
+
+def _lost_end(attempt: Attempt, at_start: bool) -> bool:
+    """Whether there is a word's worth of ink at that end, and hardly a sure glyph in it."""
+    xs, width = attempt.scan.candidates.x[attempt.path.candidate], attempt.strip.pixels.shape[1]
+    first = max(width - MARGIN - _END, 0) if at_start else MARGIN
+    inside = attempt.confidences[(xs >= first) & (xs < first + _END)]
+    ink = attempt.scan.ink[0, min(first + _END, width)] - attempt.scan.ink[0, first]
+    return bool(ink > 3 and (not len(inside) or inside.mean() < LOST))
 
 
 class Attempts:
@@ -56,37 +91,93 @@ class Attempts:
         self.inventory = Inventory(model, lang)
         self.scanner = StripScanner(model, self.inventory)
 
-    def best(
-        self, ink: LineInk, usual: float | None = None, stretches: Sequence[float] = ()
-    ) -> Attempt:
-        """A doubtful line is tried at other widths, sizes and baselines.
-
-        `usual` is its page's unit, and `stretches` are what fitted the lines before it.
-        """
-        tried, stretch = [first_guess(ink, usual)], statistics.median(stretches or [1.0])
-        best = self.at(tried[0], stretch)
+    def best(self, ink: LineInk, page: PageHabits) -> Attempt:
+        """A doubtful line is tried at other widths, sizes and baselines."""
+        stretch = statistics.median(page.stretches[-7:] or [1.0])
+        best = self.at(first_guess(ink, page.unit), stretch)
         fitting = best.fitting_stretch or stretch
-        tolerance = _STRETCH_TOLERANCE * min(1 + len(stretches), 3)
+        tolerance = _STRETCH_TOLERANCE * min(1 + len(page.stretches), 3)
         if abs(math.log(fitting / stretch)) > tolerance and best.sureness < _CERTAIN:
-            best, stretch = _better(best, self.at(tried[0], fitting)), fitting
-        sure = (_SURE_WHEN_SHORT if is_short(ink) else _SURE_ON_A_PAGE) if usual else _SURE
-        for guess in other_guesses(ink, usual, best.sureness < LOST):
-            if best.sureness >= sure:
-                break
-            if not any(alike(guess, other) for other in tried):
-                tried.append(guess)
-                best = _better(best, self.at(guess, stretch))
+            best, stretch = _better(best, self.at(best.strip.line, fitting)), fitting
+        best = self._at_other_guesses(ink, best, stretch, page)
+        if best.fitting_stretch and best.sureness > LOST:
+            page.stretches.append(best.fitting_stretch)
+        if best.sureness > LOST / 2:
+            best = self._with_brackets(self._uncurled(best, page))
         return best
+
+    def _at_other_guesses(
+        self, ink: LineInk, best: Attempt, stretch: float, page: PageHabits
+    ) -> Attempt:
+        sure = _SURE_WHEN_SHORT if is_short(ink) else _SURE_ON_A_PAGE if page.unit else _SURE
+        if best.sureness >= sure:
+            return best
+        tried = [best.strip.line]
+        for kind, guess in other_guesses(ink, page.unit, best.sureness < LOST):
+            # A line that is lost gets a few tries whatever the page's habits.
+            needed = best.sureness < LOST and len(tried) < 4
+            if (needed or page.allows(kind)) and not any(alike(guess, other) for other in tried):
+                tried.append(guess)
+                attempt = self.at(guess, stretch)
+                page.record(kind, attempt.sureness > max(best.sureness + 0.08, LOST))
+                best = _better(best, attempt)
+                if best.sureness >= sure:
+                    break
+        return best
+
+    def _uncurled(self, best: Attempt, page: PageHabits) -> Attempt:
+        """If the first or last word is lost, the baseline is bent there to where it reads."""
+        for at_start in (True, False):
+            line, strip = best.strip.line, best.strip
+            if is_short(line) or not page.allows("curl") or not _lost_end(best, at_start):
+                continue
+            stretch = line.unit / line.aspect / strip.x_unit
+            lines = [line, *(curled(line, at_start, rows) for rows in _CURLS)]
+            merits = [self.at(end_of(own, at_start), stretch).merit for own in lines]
+            helps = max(merits) > merits[0] + 1
+            page.record("curl", helps)
+            if helps:
+                best = _better(best, self.at(lines[int(np.argmax(merits))], stretch))
+        return best
+
+    def _with_brackets(self, best: Attempt) -> Attempt:
+        """Small brackets pass for digits and letters, but a lone one tells that there is another."""
+        candidates, readings = best.scan.candidates, self.inventory.readings
+        texts = [
+            readings[number].text for number in candidates.reading[best.path.candidate].tolist()
+        ]
+        lacking = {
+            _BRACKETS[t]
+            for t in _BRACKETS.keys() & texts
+            if texts.count(t) > texts.count(_BRACKETS[t])
+        }
+        awaited = np.array(
+            [readings[n].text in lacking for n in candidates.reading.tolist() if lacking]
+        )
+        if not awaited.any():
+            return best
+        favoured = candidates._replace(score=candidates.score + _AWAITED * awaited)
+        again = self._merged(best.strip, best.scan._replace(candidates=favoured))
+        read = [
+            readings[number].text for number in candidates.reading[again.path.candidate].tolist()
+        ]
+        return (
+            again if all(read.count(t) == read.count(_BRACKETS[t]) > 0 for t in lacking) else best
+        )
 
     def at(self, ink: LineInk, stretch: float = 1.0) -> Attempt:
         strip = cut_strip(ink, stretch)
-        scan = self.scanner.scan(strip.pixels)
+        attempt = self._merged(strip, self.scanner.scan(strip.pixels))
+        return attempt._replace(
+            fitting_stretch=self._fitting_stretch(attempt.scan, attempt.path, stretch)
+        )
+
+    def _merged(self, strip: Strip, scan: Scan) -> Attempt:
         path = merge(scan.candidates, scan.spaces, self.inventory, scan.ink)
         if not len(path.candidate):
             return Attempt(strip, scan, path, np.zeros(0), None)
-        cues = glyph_cues(scan.candidates, path)
-        chances = confidence(cues, self.model.calibration, "glyph")
-        return Attempt(strip, scan, path, chances, self._fitting_stretch(scan, path, stretch))
+        chances = confidence(glyph_cues(scan.candidates, path), self.model.calibration, "glyph")
+        return Attempt(strip, scan, path, chances, None)
 
     def _fitting_stretch(self, scan: Scan, path: BestPath, stretch: float) -> float | None:
         """What would set the joined letters as far apart as the model is used to."""

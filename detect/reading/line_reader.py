@@ -1,25 +1,32 @@
 """Read the images of text lines, with the cascades and the language that suit them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+
+import numpy as np
 
 from detect.arrays import Grey
 from detect.cascade.model import Model
 from detect.reading.assembly import Draft, assemble
-from detect.reading.attempts import LOST, Attempt, Attempts
+from detect.reading.attempts import LOST, Attempt, Attempts, PageHabits, worth
 from detect.reading.boxes import baseline_points, glyph_boxes
+from detect.reading.drafts import moved_right, side_by_side, with_numbers_spaced
 from detect.reading.inventory import Inventory
 from detect.reading.languages import AUTO, LanguageEvidence
 from detect.reading.merge import WORD_SPACE
+from detect.reading.raised_notes import is_note, raised_notes, with_note
 from detect.reading.strip_scanner import Scan
 from detect.reading.vowels import VowelReader
 from detect.result import Line
 from detect.strips.geometry import LineInk
-from detect.strips.guesses import first_guess, page_unit
+from detect.strips.guesses import first_guess, page_unit, wide_gaps
 from detect.strips.styles import NASKH, NASTALIQ, may_be_nastaliq, measure_in_style
 
 _STYLE_PROBES, _LANGUAGE_PROBES = 3, 12  # lines, at most
 _PLAINLY_NASKH = 0.9  # a line's sureness
+_SURE_NOTE = _SURE_AS_A_WHOLE = 0.92
+_MOST_GAPS = 4
 _MAY_BE_NASKH = 0.75  # on a page of Nastaliq
 
 
@@ -137,29 +144,52 @@ class LineReader:
         """
         inks = [self.measure(image) for image in images]
         usual = unit or (page_unit([ink for ink in inks if ink]) if one_page else None)
-        lines: list[Draft | None] = []
-        stretches: list[float] = []
-        for ink, image in zip(inks, images, strict=True):
-            if ink is None:
-                lines.append(None)
-                continue
-            reader, best = self, self.attempts.best(ink, usual, stretches[-7:])
-            if one_page and best.fitting_stretch and best.sureness > LOST:
-                stretches.append(best.fitting_stretch)
-            # Books in Nastaliq quote Arabic in Naskh, whose cascades also know Latin type better.
-            if (
-                self.model.style == NASTALIQ
-                and NASKH in self._models
-                and best.sureness < _MAY_BE_NASKH
-            ):
-                naskh = self._relative(NASKH, self.lang)
-                other = naskh.best_attempt(naskh.measure(image) or ink)
-                reader, best = (naskh, other) if other.merit > best.merit else (reader, best)
-            lines.append(reader._to_draft(best, image.shape))
-        return lines
+        page = PageHabits(usual)
+        return [
+            ink and self._draft_line(ink, image, page if one_page else PageHabits(usual))
+            for ink, image in zip(inks, images, strict=True)
+        ]
+
+    def _draft_line(self, ink: LineInk, image: Grey, page: PageHabits) -> Draft | None:
+        best = self.attempts.best(ink, page)
+        # Books in Nastaliq quote Arabic in Naskh, whose cascades also know Latin type better.
+        if ink.sloping and NASKH in self._models and best.sureness < _MAY_BE_NASKH:
+            naskh = self._relative(NASKH, self.lang)
+            other = naskh.best_attempt(naskh.measure(image) or ink)
+            if other.merit > best.merit:
+                return naskh._to_draft(other, image.shape)
+        draft = self._to_draft(best, image.shape)
+        if best.sureness < _SURE_AS_A_WHOLE and 0 < len(gaps := wide_gaps(ink)) <= _MOST_GAPS:
+            parts = self._draft_parts(image, gaps, best.strip.line.unit * ink.shrink[1])
+            if parts and (draft is None or worth(parts.confidences) > worth(draft.confidences)):
+                return parts
+        if draft and draft.right_to_left and not ink.sloping and best.sureness > LOST:
+            for guesses in list(raised_notes(best.strip.line, draft)):
+                if note := self._read_note(guesses, best.strip.line, image.shape):
+                    draft = with_note(draft, note)
+        return draft and with_numbers_spaced(draft)
+
+    def _draft_parts(self, image: Grey, gaps: list[int], unit: float) -> Draft | None:
+        """Each part on its own, since it may have its own size and baseline."""
+        parts = [np.ascontiguousarray(part) for part in np.hsplit(image, gaps)]
+        drafts = zip(self.draft(parts, unit=unit), [0, *gaps], strict=True)
+        found = [moved_right(draft, x) for draft, x in drafts if draft][::-1]
+        return side_by_side(found, [True] * len(found)) if found else None
+
+    def _read_note(
+        self, guesses: list[LineInk], line: LineInk, size: tuple[int, ...]
+    ) -> Draft | None:
+        best, merit = None, -math.inf
+        for attempt in map(self.attempts.at, guesses):
+            draft = self._to_draft(attempt, size)
+            if draft and is_note(draft, line) and attempt.merit > merit:
+                best, merit = draft, attempt.merit
+                if attempt.sureness > _SURE_NOTE:
+                    break
+        return best
 
     def best_attempt(self, ink: LineInk) -> Attempt:
-        return self.attempts.best(ink)
+        return self.attempts.best(ink, PageHabits())
 
     def scan(self, pixels: Grey) -> Scan:
         return self.attempts.scanner.scan(pixels)

@@ -57,8 +57,8 @@ def _settle_zeros(texts: list[str], separators: Sequence[int], glyphset: GlyphSe
     for at in zeros:
         touches_word = at > 0 and not separators[at] and texts[at - 1] in glyphset.letters
         near = 4 if touches_word or at in (0, len(texts) - 1) else 15
-        run = texts[max(at - 3, 0) : at + 4]
-        if all(abs(at - other) > near for other in counted) and {*"٪%=:"}.isdisjoint(run):
+        run = texts[max(at - 1, 0) : at + 2] if not touches_word else []
+        if all(abs(at - other) > near for other in counted) and {*"٪%=:()[]"}.isdisjoint(run):
             sign = "•" if at == 0 and separators[1] else "."
             settled[at] = sign if sign in glyphset.symbols else texts[at]
     return settled

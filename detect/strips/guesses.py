@@ -9,10 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from detect.strips.geometry import LineInk
+from detect.components import measure_pieces
+from detect.strips.geometry import SOLID, LineInk
+from detect.strips.geometry import _unit as unit_of
 
 # In strip pixels.
 _SHORT = 260
+CURL = 130
+_WIDE_GAP = 36
 _CAPITAL_HEIGHT = 20
 _FOOT = 1.5  # digits and Latin letters stand this far below the Arabic baseline's middle
 
@@ -32,35 +36,82 @@ def page_unit(lines: Sequence[LineInk]) -> float | None:
 
 def first_guess(line: LineInk, usual: float | None) -> LineInk:
     """The page's other lines outvote the accidents of this one's words."""
-    line = _standing(line) if line.stands else line
+    line = standing(line) if line.stands else line
     ratio = usual / line.shrink[1] / line.unit if usual else 1.0
     if abs(np.log(ratio)) > _SAME_SIZE * (2 if is_short(line) else 1):
         return line
     return replace(line, unit=line.unit * ratio ** (1 if is_short(line) else _TRUST_IN_PAGE))
 
 
-def other_guesses(line: LineInk, usual: float | None, lost: bool) -> Iterator[LineInk]:
-    """The likeliest first. `lost` says that the first guess read next to nothing."""
+def other_guesses(line: LineInk, usual: float | None, lost: bool) -> Iterator[tuple[str, LineInk]]:
+    """Each with a name for its kind, the likeliest first.
+
+    `lost` says that the first guess read next to nothing.
+    """
+    own = line.unit
+    unit = usual / line.shrink[1] if usual else own
+
+    def moved(rows: float, size: float) -> LineInk:
+        return replace(line, unit=size, baseline=line.baseline + rows * size)
+
     if line.sloping:  # its measures scatter more
-        if usual:
-            yield replace(line, unit=usual / line.shrink[1])
-        unit = usual / line.shrink[1] if usual and is_short(line) else line.unit
-        ways = (2, -2, 4.5, -4.5) if lost or is_short(line) else (1.5, -1.5)
-        yield from (replace(line, unit=unit, baseline=line.baseline + w * unit) for w in ways)
-        yield from (replace(line, unit=line.unit * ratio) for ratio in (0.86, 1.16))
+        unit = unit if is_short(line) else own
+        yield "page", moved(0, usual / line.shrink[1] if usual else own)
+        for rows in (2, -2, 4.5, -4.5) if lost or is_short(line) else (1.5, -1.5):
+            yield f"moved {rows}", moved(rows, unit)
+        yield from ((f"sized {ratio}", moved(0, own * ratio)) for ratio in (0.86, 1.16))
     elif lost or is_short(line) or line.stands:
-        standing = _standing(line)
-        yield standing
-        if usual:
-            yield replace(standing, unit=usual / line.shrink[1])
-            yield replace(line, unit=usual / line.shrink[1])
-        yield from (replace(line, unit=line.unit * ratio) for ratio in (1.0, 1.3, 1.7, 0.8))
-        yield replace(standing, unit=standing.unit * 1.25)
+        upright, joined = standing(line), _on_densest_row(line)
+        yield "joined", replace(joined, unit=unit)
+        yield "standing", upright
+        yield "standing page", replace(upright, unit=unit) if usual else upright
+        yield "page", moved(0, unit)
+        yield "own", joined
+        yield "standing 1.25", replace(upright, unit=upright.unit * 1.25)
+        yield from ((f"own {ratio}", moved(0, own * ratio)) for ratio in (1.3, 0.8, 1.7))
+        yield from ((f"far {rows}", moved(rows, unit)) for rows in (-3, 3, -6))
     else:
-        yield from (replace(line, unit=line.unit * ratio) for ratio in (0.87, 1.13))
-        yield from (
-            replace(line, baseline=line.baseline + way * 1.2 * line.unit) for way in (1, -1)
-        )
+        yield from ((f"sized {ratio}", moved(0, own * ratio)) for ratio in (0.87, 1.13))
+        yield from ((f"moved {rows}", moved(rows, own)) for rows in (1.2, -1.2))
+
+
+def curled(line: LineInk, at_start: bool, rows: float) -> LineInk:
+    """With the baseline bent down by so many strip rows at one end, as at a book's gutter."""
+    width = line.ink.shape[1]
+    knots = np.linspace(0, width, int(width / line.unit / 15) + 2)
+    from_end = (width - knots if at_start else knots) / line.unit
+    bend = rows * line.unit * np.square(np.maximum(1 - from_end / CURL, 0))
+    return replace(line, knots=knots, baseline=line.baseline_at(knots) + bend)
+
+
+def end_of(line: LineInk, at_start: bool) -> LineInk:
+    """The part that a curl moves. A line starts on the right."""
+    columns = int(CURL * line.unit)
+    first = max(line.ink.shape[1] - columns, 0) if at_start else 0
+    ink = np.ascontiguousarray(line.ink[:, first : first + columns])
+    return replace(line, ink=ink, knots=line.knots - first)
+
+
+def wide_gaps(line: LineInk) -> list[int]:
+    """The columns of the line's image that part it, as they part a running head from its number."""
+    left, _, right = line.pieces[np.argsort(line.pieces[:, 0]), :3].T
+    reach = np.maximum.accumulate(right)[:-1]
+    middles = ((left[1:] + reach) / 2)[left[1:] - reach > _WIDE_GAP * line.unit]
+    return (middles * line.shrink[0] + line.origin[0]).astype(int).tolist()
+
+
+def _on_densest_row(line: LineInk) -> LineInk:
+    """Heavy type with many tails and bars can pass for Latin, which stands on its foot."""
+    profile = line.ink.sum(axis=1, dtype=np.float32)
+    if np.ptp(line.baseline) > 3 * line.unit and not is_short(line):
+        return line
+    profile[: len(profile) * 3 // 10] = 0
+    row = float(np.convolve(profile, np.ones(int(2 * line.unit) | 1), "same").argmax()) + 0.5
+    baseline = np.full(len(line.knots), row)
+    rows = np.full(line.ink.shape[1] + 1, row)
+    return replace(
+        line, baseline=baseline, unit=unit_of(measure_pieces(line.ink, SOLID, rows), rows)
+    )
 
 
 def alike(one: LineInk, other: LineInk) -> bool:
@@ -68,7 +119,7 @@ def alike(one: LineInk, other: LineInk) -> bool:
     return bool(abs(one.unit / other.unit - 1) < 0.07 and apart < one.unit)
 
 
-def _standing(line: LineInk) -> LineInk:
+def standing(line: LineInk) -> LineInk:
     """As if its glyphs stood side by side on one row, without tails."""
     rows = line.baseline_at(np.arange(line.ink.shape[1] + 1))
     if is_short(line):

@@ -80,7 +80,7 @@ def printed_line(line: TruthLine, glyphset: GlyphSet, style: str = NASKH) -> Pri
         line.name,
         line.text,
         glyphset,
-        dataclasses.replace(ink, ink=np.zeros((0, 0), np.uint8), pieces=ink.pieces[:0]),
+        dataclasses.replace(ink, ink=np.zeros((0, 0), np.uint8)),
         zlib.compress(ink.ink.tobytes(), 1),
         ink.ink.shape,
         _marked_places(line, glyphset),
