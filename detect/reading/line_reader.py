@@ -25,7 +25,7 @@ from detect.strips.styles import NASKH, NASTALIQ, may_be_nastaliq, measure_in_st
 
 _STYLE_PROBES, _LANGUAGE_PROBES = 3, 12  # lines, at most
 _PLAINLY_NASKH = 0.9  # a line's sureness
-_SURE_NOTE = _SURE_AS_A_WHOLE = 0.92
+_SURE_NOTE, _SURE_AS_A_WHOLE = 0.92, 0.98
 _MOST_GAPS = 4
 _MAY_BE_NASKH = 0.75  # on a page of Nastaliq
 

@@ -59,7 +59,7 @@ def measure_line(pixels: Grey) -> LineInk | None:
     pieces = measure_pieces(ink, SOLID, rows)
     if not len(pieces):
         return None
-    unit, stands = _unit(pieces, rows), _stands(pieces, rows)
+    unit, stands = unit_of(pieces, rows), _stands(pieces, rows)
     return LineInk(ink, knots, baseline, unit, origin, shrink, stands, pieces=pieces)
 
 
@@ -74,7 +74,7 @@ def _stands(pieces: Array, baseline: Array) -> bool:
     return bool(area[narrow].sum() > 0.8 * area.sum() < 1.25 * area[level & narrow].sum())
 
 
-def _unit(pieces: Array, baseline: Array) -> float:
+def unit_of(pieces: Array, baseline: Array) -> float:
     """From the pieces that meet the baseline, so not from dots, vowels, rules or other lines."""
     left, top, right, bottom, _, area, _, _, squares = pieces.T
     row, height = baseline[(left + right).astype(int) // 2], bottom - top

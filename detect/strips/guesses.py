@@ -10,8 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from detect.components import measure_pieces
-from detect.strips.geometry import SOLID, LineInk
-from detect.strips.geometry import _unit as unit_of
+from detect.strips.geometry import SOLID, LineInk, unit_of
 
 # In strip pixels.
 _SHORT = 260

@@ -8,7 +8,7 @@ from pathlib import Path
 import pylopdf_fonts_ar
 
 from detect.errors import InputError
-from detect.files import read_text
+from detect.files import data_folder, read_text
 from detect.script.glyphset import GlyphSet, load_glyphset
 from haartrain.render.fonts import Font, load_fonts
 from haartrain.samples.printed import PrintedLine, Unsaid, printed_line
@@ -37,8 +37,7 @@ _LATIN_FACES = re.compile(
 )
 # Faces with the stacked ligatures of metal type and of office fonts are few, so are set more often.
 _LIGATURE_FACES = re.compile("Amiri-|PakType Naskh|Qurn|KacstNaskh|Tholoth")
-NASTALIQ_FACES = re.compile("NotoNastaliqUrdu|Gulzar|hussaini")
-EARLY_NASTALIQ_FACES = re.compile("NotoNastaliqUrdu|hussaini")
+LATE_BOOKS = ("mena-958946", "amriki-kifayat", "adab", "hayawan")  # the trial model lacks them
 # Left out for the languages that have no test fonts of their own, to measure those on.
 UNSEEN_FACES = re.compile("Harmattan|Estedad")
 _WITH_TEST_FONTS = ("ara", "fas", "ckb")
@@ -105,6 +104,21 @@ def corpus(data: Path, name: str, glyphset: GlyphSet) -> list[str]:
     return list(filter(None, map(glyphset.normalise, kept)))
 
 
+def glyphset_of(name: str) -> GlyphSet:
+    if name == "latin":
+        return load_glyphset(data_folder("glyphsets") / "parts" / "latin-text.toml")
+    return load_glyphset(name[:3])
+
+
+def texts_of(data: Path, name: str) -> list[str]:
+    corpora = ("eng", "fra", "fra") if name == "latin" else (name,)
+    return [line for own in corpora for line in corpus(data, own, glyphset_of(name))]
+
+
+def language_of(book: Path) -> str:
+    return "fas" if book.parent.name == "train-fas" else "ara"
+
+
 def book_folders(data: Path) -> list[Path]:
     sets = ("train", "train-unvowelled", "train-fas")
     return [folder for name in sets for folder in sorted((data / "lines" / name).iterdir())]
@@ -115,14 +129,23 @@ class _Transcribed(GlyphSet):
         return super().normalise(_UNDOTTED_YEH.sub("ى", text).translate(_AS_PRINTED))
 
 
-def book(folder: Path) -> list[PrintedLine]:
+def transcriptions(folder: Path) -> list[str]:
+    """Without the tenth of the Persian lines that is left out for the benchmarks."""
+    persian = language_of(folder) == "fas"
+    glyphset = load_glyphset("fas") if persian else _Transcribed(load_glyphset("ara").table)
+    paths = [p for i, p in enumerate(sorted(folder.glob("*.gt.txt"))) if i % 10 or not persian]
+    return [glyphset.normalise(read_text(path)) for path in paths]
+
+
+def book(folder: Path, most: int | None = None) -> list[PrintedLine]:
     """A tenth of the Persian lines is left out, for the benchmarks."""
-    persian = folder.parent.name == "train-fas"
+    persian = language_of(folder) == "fas"
     glyphset = load_glyphset("fas" if persian else "ara")
     lines = list(load_lines([folder], glyphset if persian else _Transcribed(glyphset.table)))
     if persian:
         lines = [line for index, line in enumerate(lines) if index % 10]
     if folder.name == "abhath2":
         lines = [line for line in lines if not _MISPLACED_HAMZA.search(line.text)]
+    lines = lines[:: max(len(lines) // most, 1)][:most] if most else lines
     unsaid = Unsaid(folder.parent.name != "train", folder.name == "hayawan", persian)
     return [dataclasses.replace(printed_line(line, glyphset), unsaid=unsaid) for line in lines]

@@ -1,6 +1,8 @@
-"""Choose the merge's weights on lines that the cascades were not trained on."""
+"""Choose the merge's weights, and fit the confidences, on lines that were not trained on."""
 
+import dataclasses
 import re
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -9,16 +11,20 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from detect.arrays import Array
-from detect.cascade.model import Weights
+from detect.cascade.model import Model, Weights
 from detect.reading.hits import Candidates
 from detect.reading.inventory import Inventory
 from detect.reading.line_reader import LineReader
 from detect.reading.merge import WORD_SPACE, merge
 from detect.script.bidi import as_scanned
 from detect.script.joining import UNKNOWN
-from haartrain.boosting.calibration import truth_of
+from detect.workers import workers
+from haartrain.boosting.booster import tightened
+from haartrain.boosting.calibration import fit_calibration, judge_batches, truth_of
 from haartrain.samples.examples import Batch
 from haartrain.samples.printed import PrintedLine
+from scripts.benchmarks.common import scorer
+from scripts.model.steps import Build
 
 Fold = Callable[[str], str]  # removes what transcribers write inconsistently
 
@@ -41,6 +47,7 @@ _STEPS = {
     "extra_gap": 0.7,
     "latin_no_gap": 0.3,
 }
+_RENDERED_WEIGHT = 0.4  # they are worn far more than print
 _LEAST_GAIN = 0.002  # a smaller share of the errors is chance
 _NUMBER = re.compile(r"\d+")
 
@@ -54,6 +61,35 @@ class Case(NamedTuple):
     ink: Array
     truth: str  # in scan order
     weight: float
+
+
+class Trial(NamedTuple):
+    """The batches come with the language to read them in."""
+
+    printed: list[PrintedLine]
+    rendered: list[tuple[str, list[Batch]]]
+    aligned: list[tuple[str, list[Batch]]]  # the printed lines again, with their glyphs placed
+
+
+def tight(model: Model) -> Model:
+    cascades = {name: tightened(cascade) for name, cascade in model.cascades.items()}
+    return dataclasses.replace(model, cascades=cascades)
+
+
+def fitted(model: Model, trial: Trial, build: Build) -> Model:
+    """With tightened stages, and with the weights and the calibration that suit them."""
+    model, folded = tight(model), scorer(build.shared).fold
+    readers = {code: LineReader(model, code) for code in model.languages}
+    cases = list(printed_cases(readers["ara"], trial.printed))
+    for code, batches in trial.rendered:
+        cases += rendered_cases(readers[code], batches, _RENDERED_WEIGHT)
+    weights = tuned_weights(cases, model.weights, lambda text: folded(text, "fas"))
+    model = dataclasses.replace(model, weights=weights)
+    with workers(build.jobs):
+        judged = [judge_batches(model, *own, [0]) for own in (*trial.rendered, *trial.aligned)]
+    print(f"Chose {weights}", file=sys.stderr)
+    calibration = fit_calibration([line for lines in judged for line in lines])
+    return dataclasses.replace(model, calibration=calibration)
 
 
 def printed_cases(reader: LineReader, lines: Iterable[PrintedLine]) -> Iterator[Case]:

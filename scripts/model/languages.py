@@ -1,0 +1,53 @@
+"""The character models of the shipped languages."""
+
+import dataclasses
+from collections.abc import Container
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from detect.cascade.model import Language, Model, Spacing
+from detect.cascade.pool import Pool
+from detect.workers import workers
+from haartrain.boosting.characters import count_language
+from scripts.model import sources
+from scripts.model.steps import Build
+
+# The most n-grams of each. A hash table of 8 MB holds 690,000, and one of 4 MB half as many.
+_NGRAMS = dict.fromkeys(("ara", "fas", "ckb", "urd"), 690_000)
+_NGRAMS |= dict.fromkeys(("pus", "uig", "snd"), 345_000)
+_LATIN_SHARE = 0.35  # of the English and French text; a language's own text should outweigh it
+
+
+def counted_languages(build: Build) -> tuple[dict[str, Language], dict[str, Language]]:
+    """The final ones, and those for the trial models, whose Arabic has not seen the late books."""
+
+    def count(codes: list[str], left_out: Container[str]) -> Model:
+        with workers(build.jobs):
+            counted = Parallel()(delayed(_count)(build.data, code, left_out) for code in codes)
+        return dataclasses.replace(_NO_CASCADES, languages=dict(zip(codes, counted, strict=True)))
+
+    final = build.made("languages", lambda: count(list(_NGRAMS), ())).languages
+    early = build.made("languages-trial", lambda: count(["ara"], sources.LATE_BOOKS)).languages
+    return final, final | early
+
+
+def _count(data: Path, code: str, left_out: Container[str]) -> Language:
+    glyphset, texts = sources.glyphset_of(code), sources.texts_of(data, code)
+    if code == "ara":
+        texts += sources.texts_of(data, "ara_vowelled")
+    for folder in sources.book_folders(data):
+        if sources.language_of(folder) == code and folder.name not in left_out:
+            texts += sources.transcriptions(folder)
+    latin = [line for name in ("eng", "fra") for line in sources.corpus(data, name, glyphset)]
+    share = min(_LATIN_SHARE, sum(map(len, texts)) / sum(map(len, latin)))
+    return count_language(glyphset, texts, latin[:: round(1 / share)], _NGRAMS[code])
+
+
+_NO_CASCADES = Model(
+    Pool(np.array([[0, 0, 1, 1, 1, 1, 0, 1, 1, 1, 0, 0, 1]], np.int32)),
+    {},
+    Spacing((), np.ones(1, np.float32), np.zeros((1, 1, 64), np.uint8)),
+    {},
+)

@@ -1,0 +1,46 @@
+"""What the steps of the build share: a work folder, and a way to write down rounds."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from detect.cascade.model import MANIFEST, Model, load_model, save_model
+from haartrain.boosting.plans import Plan
+from haartrain.boosting.rounds import Round
+from haartrain.boosting.training import TrainingSet, train
+
+CHANNELS = 384
+
+
+class Build(NamedTuple):
+    shared: Path
+    work: Path
+    jobs: int | None
+
+    @property
+    def data(self) -> Path:
+        return self.shared / "data"
+
+    def trained(self, name: str, training_set: Callable[[], TrainingSet], plan: Plan) -> Model:
+        """The step's model, which is trained unless an earlier run has done so."""
+        if self._begins(name):
+            train(training_set(), plan, self.work / name, seed=len(name), jobs=self.jobs)
+        return load_model(self.work / name)
+
+    def made(self, name: str, make: Callable[[], Model]) -> Model:
+        if self._begins(name):
+            save_model(make(), self.work / name)
+        return load_model(self.work / name)
+
+    def _begins(self, name: str) -> bool:
+        begins = not (self.work / name / MANIFEST).exists()
+        if begins:
+            print(f"Step {name}", file=sys.stderr)
+        return begins
+
+
+def plan_of(*rounds: tuple[int, int, float, float], realign_before: tuple[int, ...] = ()) -> Plan:
+    """Each round is its lines, trees, rate and damping."""
+    steps = [Round(*row[:3], 60_000, 10_000, 16, damping=row[3]) for row in rounds]
+    return Plan(CHANNELS, steps, realign_before, held_out=0)
