@@ -141,7 +141,7 @@ class Attempts:
         return best
 
     def _with_brackets(self, best: Attempt) -> Attempt:
-        """Small brackets pass for digits and letters, but a lone one tells that there is another."""
+        """Small brackets pass for digits and letters, but a lone one tells of another."""
         candidates, readings = best.scan.candidates, self.inventory.readings
         texts = [
             readings[number].text for number in candidates.reading[best.path.candidate].tolist()
