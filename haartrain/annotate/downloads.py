@@ -54,8 +54,9 @@ def make_download(workspace: Workspace, format: str, report: Callable[[float], N
         page = by_place[source, number]
         annotation = workspace.open(page)
         glyphset = workspace.glyphset_of(annotation)
-        image = _blank_under(annotation) if format == "txt" else book.image(page)
-        return corrected_sheet(annotation, image, file, glyphset)
+        text_only = format == "txt"
+        image = _blank_under(annotation) if text_only else book.image(page)
+        return corrected_sheet(annotation, image, file, glyphset, text_only)
 
     def parts(places: Sequence[tuple[Path, int]]) -> Iterator[Part]:
         for source, number in places:

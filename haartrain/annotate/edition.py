@@ -103,10 +103,14 @@ class Edition:
 
 
 def corrected_sheet(
-    annotation: Annotation, image: PageImage, file: PageFile, glyphset: GlyphSet
+    annotation: Annotation,
+    image: PageImage,
+    file: PageFile,
+    glyphset: GlyphSet,
+    text_only: bool = False,
 ) -> tuple[Sheet, list[str]]:
     """With a line for each thing that the user may not expect in it."""
-    page = corrected_page(annotation, image, glyphset)
+    page = corrected_page(annotation, image, glyphset, text_only)
     notices = []
     if page.unread:
         notices.append(f"{len(page.unread)} area(s) that look like text have not been read")

@@ -9,13 +9,18 @@ from detect.script.glyphset import GlyphSet
 from haartrain.annotation import PICTURE, UNREAD, Annotation, Region
 from haartrain.line_match import upright
 from haartrain.publish.regions import standing_regions
-from haartrain.publish.words import corrected_line, on_page
+from haartrain.publish.words import bare_line, corrected_line, on_page
 
 
-def corrected_page(annotation: Annotation, image: PageImage, glyphset: GlyphSet) -> Page:
-    """Each line as the annotation page shows it, in its region. An empty line is unread ink."""
+def corrected_page(
+    annotation: Annotation, image: PageImage, glyphset: GlyphSet, text_only: bool = False
+) -> Page:
+    """Each line as the annotation page shows it, in its region. An empty line is unread ink.
+
+    With `text_only`, the boxes of words and glyphs are not worked out.
+    """
     height, width = image.pixels.shape[:: -1 if annotation.rotation % 180 else 1]
-    frame = Box(0, 0, width, height)
+    frame, size = Box(0, 0, width, height), (width, height)
     blocks, pictures, unread = [], [], []
     for region, lines in standing_regions(annotation):
         region = replace(region, box=on_page(region.box, frame))
@@ -25,7 +30,8 @@ def corrected_page(annotation: Annotation, image: PageImage, glyphset: GlyphSet)
             pictures.append(Block((), region.box, PICTURE))
         written = {}
         for line in lines:
-            if result := corrected_line(line, glyphset, (width, height)):
+            result = bare_line(line) if text_only else corrected_line(line, glyphset, size)
+            if result:
                 written[line.id] = result
             elif not line.rejected:
                 unread.append(on_page(upright(line.box, line.skew), frame))

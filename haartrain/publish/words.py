@@ -12,7 +12,7 @@ from itertools import groupby
 from rapidfuzz.distance import Levenshtein
 
 from detect.result import Box, Glyph, Line, Word, enclosing
-from detect.script.glyphset import HALF_SPACE, KASHIDA, SPACE, GlyphSet, split_form
+from detect.script.glyphset import HALF_SPACE, KASHIDA, OTHER, SPACE, GlyphSet, split_form
 from detect.script.joining import Sign, spell
 from haartrain.annotation import AnnotatedLine, GlyphBox, boxes_of, shown_text
 from haartrain.line_match import holds_centre, offset, shared_area, upright
@@ -30,7 +30,7 @@ def corrected_line(line: AnnotatedLine, glyphset: GlyphSet, size: tuple[int, int
     A glyph that the model saw, or a person marked, keeps its box. Those that were typed share the
     room between such neighbours. So a word that is split, joined or added lies over its own print.
     """
-    text = unicodedata.normalize("NFC", " ".join(shown_text(line).split()))
+    text = _text_of(line)
     if not text:
         return None
     direction = direction_of(text, line.direction or ("rtl" if glyphset.right_to_left else "ltr"))
@@ -57,6 +57,18 @@ def corrected_line(line: AnnotatedLine, glyphset: GlyphSet, size: tuple[int, int
     rating = statistics.fmean(glyph.confidence for word in words for glyph in word.glyphs)
     box = enclosing(word.box for word in words)
     return Line(tuple(words), box, _baseline(line, box), rating, direction)
+
+
+def bare_line(line: AnnotatedLine) -> Line | None:
+    """The same text in one box, which is all that plain text needs, and is far quicker."""
+    if not (text := _text_of(line)):
+        return None
+    whole = Word((Glyph(text, "", OTHER, line.box, 0.0),), line.box, 0.0)
+    return Line((whole,), line.box, line.baseline, 0.0)
+
+
+def _text_of(line: AnnotatedLine) -> str:
+    return unicodedata.normalize("NFC", " ".join(shown_text(line).split()))
 
 
 def direction_of(text: str, otherwise: str) -> str:

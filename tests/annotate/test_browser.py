@@ -11,6 +11,7 @@ from support_annotate import (
     ARABIC,
     EXAMPLE,
     TEXTS,
+    Client,
     Server,
     rate,
     save,
@@ -46,6 +47,9 @@ def test_open_correct_reload_kill_restart_and_teach(visit, tmp_path):
     slant = 0.55  # a typeface that no model has seen, so that there is something to learn
     first = save(tmp_path / "page1.png", sheet(texts, SANS, slant).pixels)
     second = save(tmp_path / "page2.png", sheet(TEXTS, SANS, slant).pixels)
+    client = Client(tmp_path)
+    for page in client.pages:  # the model may give up on lines that are this strange
+        client.send(f"pages/{page}/layout", action="read")
     server = Server(tmp_path)
     try:
         tab = visit(server.url)

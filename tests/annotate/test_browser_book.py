@@ -106,7 +106,12 @@ def test_regions_are_numbered_reordered_and_read(visit, tmp_path):
     leave_unread(first, 1)
     with serve(tmp_path) as url:
         tab = visit(url)
-        tab.click("#unread-note")
+        expect(tab.locator("#unread-note span")).to_have_text("1 unread area")
+        tab.click("#read-unread")
+        expect(fields(tab)).to_have_count(3)
+        expect(fields(tab).nth(1)).to_be_focused()
+        tab.click("#undo")
+        tab.click("#show-unread")
         expect(tab.locator("#page .region text")).to_have_text(["1", "2", "3"])
         tab.click("#page .region.unread circle")
         press(tab, "r")

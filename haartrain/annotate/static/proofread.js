@@ -8,6 +8,7 @@ import * as lines from "./lines.js";
 import { keyOf, lineAt, on, placesOn, samePlace, stateOf } from "./lines.js";
 import { at, go, pageIndex, select, showing, turnPage } from "./position.js";
 import { Print } from "./print.js";
+import { readArea } from "./regions.js";
 import { Stage } from "./stage.js";
 
 const STATES = { open: "", typed: "Edited", confirmed: "✓", rejected: "Rejected" };
@@ -112,7 +113,7 @@ function show(places) {
     const hadFocus = list.contains(document.activeElement);
     const empty = byDoubt()
       ? "Every line of the pages read so far is done. Open another page to go on."
-      : "No lines were found on this page. You can draw them in the Page view.";
+      : "No lines were read on this page. You can draw them in the Page view.";
     list.replaceChildren(...[...rows.values()].map((row) => row.element));
     if (!rows.size) list.append(element("p", { className: "placeholder" }, empty));
     if (hadFocus) currentRow()?.focus();
@@ -128,7 +129,8 @@ function show(places) {
 function showUnread() {
   const { length } = (lines.pages.get(at.page)?.regions ?? []).filter((r) => r.kind === "unread");
   $("#unread-note").hidden = !length || byDoubt();
-  $("#unread-note").textContent = `Show ${counted(length, "unread area")}`;
+  $("#unread-note span").textContent = counted(length, "unread area");
+  $("#read-unread").hidden = !book.hasModel;
 }
 
 async function open(fromTheTop = false) {
@@ -196,7 +198,11 @@ order.onchange = () => {
   kept.set("order", order.value);
   open(true);
 };
-$("#unread-note").onclick = () => go({ ...at, view: "page" });
+$("#show-unread").onclick = () => go({ ...at, view: "page" });
+$("#read-unread").onclick = async () => {
+  await readArea(null);
+  currentRow()?.focus();
+};
 $("#reject-line").onclick = reject;
 $("#drop-line").onclick = drop;
 onKeys(document, {

@@ -52,14 +52,15 @@ function moveTo(region, index) {
   change({ action: "move", region: region.id, before: others[index]?.id ?? null });
 }
 
-async function read(region) {
+/** Without a region, all the page's unread areas. */
+export async function readArea(region) {
   const [page, before] = [at.page, new Set(pages.get(at.page).order)];
   if (!(await change({ action: "read", region: region?.id })) || page !== at.page) return;
   const added = pages.get(page).order.filter((id) => !before.has(id));
   const texts = added.filter((id) => lineAt({ page, id }).text);
   if (added.length) select({ page, id: added[0] });
-  if (texts.length) notify(`${counted(texts.length, "line")} read. Proofread shows the text.`);
-  else if (added.length) notify("Nothing could be read there. Proofread has a line to type in.");
+  if (texts.length) notify(`${counted(texts.length, "line")} read.`);
+  else if (added.length) notify("Nothing could be read there: type its text in Proofread.");
   else notify("The lines there have all been read already.");
 }
 
@@ -78,7 +79,7 @@ const can = {
 const does = {
   KeyE: (region) => moveTo(region, regions().indexOf(region) - 1),
   KeyL: (region) => moveTo(region, regions().indexOf(region) + 1),
-  KeyR: read,
+  KeyR: readArea,
   KeyX: discard,
   KeyS: (region) => change({ action: "split", region: region.id, line: at.id }),
 };
@@ -153,4 +154,4 @@ export function showRegions() {
 for (const [value, text] of Object.entries(KINDS))
   kinds.append(element("option", { value, text, hidden: !(value in TEXT_KINDS) }));
 kinds.onchange = () => change({ action: "kind", region: chosenRegion().id, kind: kinds.value });
-$("#read-areas").onclick = () => read(null);
+$("#read-areas").onclick = () => readArea(null);
