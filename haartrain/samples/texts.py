@@ -71,6 +71,8 @@ def sample_text(language: Language, count: int, rng: np.random.Generator) -> lis
             character = characters.alphabet[(context & 255) - 1]
             if character == " " and len(scanned) >= _LINE_LENGTH:
                 break
+            if character == " " and glyphset.letters and scanned[-2:].isascii():
+                context &= 255  # or one Latin word would lead into a whole line of them
             options = alike.get(character, character)
             scanned += options[int(draw * 1e6) % len(options)]
         line = "".join(c for _, c in logical_order(scanned, glyphset.right_to_left))

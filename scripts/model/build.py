@@ -33,14 +33,16 @@ def main() -> int:
     parser.add_argument("--shared", type=Path, default=Path("../shared"), help="the data folder")
     parser.add_argument("--out", type=Path, default=Path("cascades"))
     parser.add_argument("--work", type=Path, default=Path("build/model"), help="for the steps")
+    parser.add_argument("--fonts-only", action="store_true", help="use no real lines")
     parser.add_argument("--jobs", type=int)
     args = parser.parse_args()
-    build, began = Build(args.shared, args.work, args.jobs), time.monotonic()
+    work = args.work / "fonts-only" if args.fonts_only else args.work
+    build, began = Build(args.shared, work, args.jobs, args.fonts_only), time.monotonic()
     with one_thread():
         languages, trial_languages = counted_languages(build)
         naskh = Naskh(build).model(languages, trial_languages)
         trial, nastaliq = nastaliq_models(build, languages)
-    save_model(naskh.with_cascades_of(trial), args.work / "without-gulzar")
+    save_model(naskh.with_cascades_of(trial), work / "without-gulzar")
     save_model(naskh.with_cascades_of(nastaliq), args.out)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     print(f"{(time.monotonic() - began) / 60:.1f} min; the main process peaked at {peak:.1f} GB")

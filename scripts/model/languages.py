@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Container
-from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -25,7 +24,7 @@ def counted_languages(build: Build) -> tuple[dict[str, Language], dict[str, Lang
 
     def count(codes: list[str], left_out: Container[str]) -> Model:
         with workers(build.jobs):
-            counted = Parallel()(delayed(_count)(build.data, code, left_out) for code in codes)
+            counted = Parallel()(delayed(_count)(build, code, left_out) for code in codes)
         return dataclasses.replace(_NO_CASCADES, languages=dict(zip(codes, counted, strict=True)))
 
     final = build.made("languages", lambda: count(list(_NGRAMS), ())).languages
@@ -33,11 +32,12 @@ def counted_languages(build: Build) -> tuple[dict[str, Language], dict[str, Lang
     return final, final | early
 
 
-def _count(data: Path, code: str, left_out: Container[str]) -> Language:
+def _count(build: Build, code: str, left_out: Container[str]) -> Language:
+    data = build.data
     glyphset, texts = sources.glyphset_of(code), sources.texts_of(data, code)
     if code == "ara":
         texts += sources.texts_of(data, "ara_vowelled")
-    for folder in sources.book_folders(data):
+    for folder in build.books:
         if sources.language_of(folder) == code and folder.name not in left_out:
             texts += sources.transcriptions(folder)
     latin = [line for name in ("eng", "fra") for line in sources.corpus(data, name, glyphset)]

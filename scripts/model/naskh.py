@@ -73,7 +73,7 @@ class Naskh:
 
     @cached_property
     def _books(self) -> dict[str, list[PrintedLine]]:
-        folders = sources.book_folders(self._build.data)
+        folders = self._build.books
         with workers(self._build.jobs):
             loaded = Parallel()(delayed(sources.book)(folder) for folder in folders)
         return dict(zip((folder.name for folder in folders), loaded, strict=True))
@@ -93,6 +93,8 @@ class Naskh:
         )
 
     def _early_set(self) -> TrainingSet:
+        if not self._books:
+            return TrainingSet(self._alphabets, self._fonts)
         aligner = self._aligner()
         pool = most_used(aligner.pool, aligner.cascades.values(), CHANNELS)
         start = dataclasses.replace(aligner, pool=pool, cascades={})
@@ -115,7 +117,7 @@ class Naskh:
         lines = [
             line
             for name, count in _TRIED_LINES.items()
-            for folder in sources.book_folders(data)
+            for folder in self._build.books
             if folder.name == name
             for line in sources.book(folder, count)
         ]
@@ -125,7 +127,8 @@ class Naskh:
             for name, count in _TRIED_RENDERED.items()
         ]
         with workers(self._build.jobs):
-            worn = PrintSource(align_lines(lines, trial), strength=0.2).batches(len(lines), rng)
+            aligned = PrintSource(align_lines(lines, trial), strength=0.2)
+        worn = aligned.batches(len(lines), rng) if lines else []
         model = dataclasses.replace(trial, languages=languages)
         return fitted(model, Trial(lines, rendered, [("ara", worn)]), self._build)
 

@@ -9,6 +9,7 @@ from detect.cascade.model import MANIFEST, Model, load_model, save_model
 from haartrain.boosting.plans import Plan
 from haartrain.boosting.rounds import Round
 from haartrain.boosting.training import TrainingSet, train
+from scripts.model.sources import book_folders
 
 CHANNELS = 384
 
@@ -17,10 +18,15 @@ class Build(NamedTuple):
     shared: Path
     work: Path
     jobs: int | None
+    fonts_only: bool = False
 
     @property
     def data(self) -> Path:
         return self.shared / "data"
+
+    @property
+    def books(self) -> list[Path]:
+        return [] if self.fonts_only else book_folders(self.data)
 
     def trained(self, name: str, training_set: Callable[[], TrainingSet], plan: Plan) -> Model:
         """The step's model, which is trained unless an earlier run has done so."""
