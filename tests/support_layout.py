@@ -5,9 +5,12 @@ from functools import cache
 
 import cv2
 import numpy as np
-from support import NASKH, ROOT
+from PIL import Image, ImageDraw, ImageFont
+from support import AMIRI, NASKH, ROOT, shipped_reader
 
+from detect.loading.page_file import PageImage
 from detect.page.layout import find_lines
+from detect.page.page_reader import read_page
 from detect.script.glyphset import load_glyphset
 from haartrain.render.fonts import load_fonts
 from haartrain.render.sheets import break_lines
@@ -49,6 +52,12 @@ class Sheet:
         self.owners[window][pixels < 160] = len(self.texts)
         return self
 
+    def write_latin(self, left, baseline, text):
+        image, font = Image.fromarray(self.pixels), ImageFont.truetype(AMIRI, self.em)
+        ImageDraw.Draw(image).text((left * self.em, baseline * self.em), text, 0, font, "ls")
+        self.pixels = np.array(image)
+        return self
+
     def paragraph(self, right=24, top=2, width=22, lines=8, pitch=1.7, scale=1.0):
         """Its last line is short."""
         for index in range(lines):
@@ -60,11 +69,11 @@ class Sheet:
         left, top, right, bottom = (round(v * self.em) for v in (left, top, right, bottom))
         return self.pixels[top : max(bottom, top + 1), left : max(right, left + 1)]
 
-    def frame(self, left, top, right, bottom, thickness=0.06):
+    def frame(self, left, top, right, bottom, thickness=0.06, level=0):
         for x in (left, right):
-            self.area(x, top, x + thickness, bottom)[:] = 0
+            self.area(x, top, x + thickness, bottom)[:] = level
         for y in (top, bottom):
-            self.area(left, y, right + thickness, y + thickness)[:] = 0
+            self.area(left, y, right + thickness, y + thickness)[:] = level
         return self
 
     def distort(self, move, margin=0):
@@ -82,6 +91,9 @@ class Sheet:
         cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
         margin = abs(sin) * max(self.pixels.shape) / self.em / 2
         return self.distort(lambda x, y: (x * cos + y * sin, y * cos - x * sin), margin)
+
+    def read(self):
+        return read_page(PageImage(self.pixels), shipped_reader())
 
     def lines(self):
         return [line for block in find_lines(self.pixels) for line in block]

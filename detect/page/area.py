@@ -53,11 +53,9 @@ class Area:
     def with_own_size(self, free: Array | bool = True) -> "Area":
         """With the size that the `free` pieces show, if they are enough."""
         letters = self.pieces.bodies(0.7 * self.size) & free
-        if letters.sum() < _FEWEST_TO_SIZE:
-            return self
-        return replace(
-            self, size=text_size(self.pieces.width[letters], self.pieces.height[letters])
-        )
+        size = text_size(self.pieces.width[letters], self.pieces.height[letters])
+        is_heading = letters.sum() > 3 and size > 1.5 * self.size
+        return replace(self, size=size) if letters.sum() >= _FEWEST_TO_SIZE or is_heading else self
 
     def line(self, share: Share, y: float, size: float) -> FoundLine:
         """The line that has this ink, with its ridge at `y` and type of this size."""

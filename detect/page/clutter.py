@@ -68,7 +68,7 @@ def erase_pieces(darkness: Grey, pieces: Pieces, chosen: Array) -> None:
 def join_corners(pieces: Pieces, rules: list[Rule], size: float) -> tuple[list[Rule], Array]:
     """Lengthen the rules that meet round a curved corner, and say which pieces those are."""
     rules, corners = list(rules), np.zeros(len(pieces), bool)
-    if len({rule.upright for rule in rules}) < 2:
+    if len(rules) < 2:
         return rules, corners
     ends = np.array(
         [[(r.along[i], r.across[i])[:: -1 if r.upright else 1] for i in (0, -1)] for r in rules]
@@ -85,7 +85,8 @@ def join_corners(pieces: Pieces, rules: list[Rule], size: float) -> tuple[list[R
         for index in bent[touching.any(0)].tolist():
             holders.setdefault(index, []).append(number)
     for index, numbers in holders.items():
-        if len(set(upright[numbers])) == 2:
+        # A corner joins a level rule to an upright one, and an oval's end joins two level ones.
+        if len(set(upright[numbers])) == 2 or np.ptp([rules[n].place for n in numbers]) > 2 * size:
             corners[index] = True
             for n in numbers:
                 low, high = (

@@ -36,7 +36,7 @@ class _Chains:
         self.start, self.y = (pieces.top, pieces.x) if upright else (pieces.left, pieces.y)
         self.end = self.start + self.length
         fill = pieces.area / (pieces.width * pieces.height)
-        self.is_dot = (np.maximum(self.length, self.thickness) < 0.42 * size) & (fill > 0.5)
+        self.is_dot = (np.maximum(self.length, self.thickness) < 0.42 * size) & (fill > 0.45)
         slim = self.thickness < 0.22 * size
         self.is_dash = (self.length > 1.5 * self.thickness) & (fill > np.where(slim, 0.6, 0.85))
         self.is_dash &= self.thickness < 1.2 * size
@@ -114,12 +114,21 @@ class _Chains:
             return False
         if self.is_dot[chain].mean() < 0.5:
             return True
-        return len(chain) >= _FEWEST_DOTS and not self._are_zeros(chain)
+        if self.upright or len(chain) > _MOST_ZEROS:
+            return len(chain) >= _FEWEST_DOTS
+        return len(chain) >= _FEWEST_DOTS and not (
+            self._are_zeros(chain) or self._on_letters(chain)
+        )
+
+    def _on_letters(self, chain: Array) -> bool:
+        """Letters such as teh and yeh, one after another, have their dots in a row too."""
+        reach = np.arange(-int(0.8 * self.size), int(0.8 * self.size))
+        ys = (self.y[chain, None].astype(int) + reach).clip(0, len(self.labels) - 1)
+        near = self.labels[ys, self.pieces.x[chain, None].astype(int)]
+        return bool(((near > 0) & (near != chain[:, None] + 1)).any(1).mean() > 0.6)
 
     def _are_zeros(self, chain: Array) -> bool:
         """Arabic-Indic zeros stand halfway up the digit on their left, and dots at its foot."""
-        if self.upright or len(chain) > _MOST_ZEROS:
-            return False
         pieces, first = self.pieces, chain[0]
         beside = (self.end <= self.start[first]) & (self.end > self.start[first] - 0.7 * self.size)
         middle = np.abs(pieces.top + pieces.height / 2 - self.y[first]) < 0.2 * pieces.height

@@ -134,7 +134,7 @@ def _blanks(segments: list[Segment], rules: list[Rule], area: Area) -> list[Segm
     for rule in rules:
         start, end = rule.start - area.x, rule.end - area.x
         drop = rule.at(np.clip(left + area.x, rule.start, rule.end)) - area.y - y
-        beside = (np.minimum(np.abs(left - end), np.abs(right - start)) < 1.5 * size) & (
+        beside = (np.minimum(np.abs(left - end), np.abs(right - start)) < 2.5 * size) & (
             np.abs(drop - 0.2 * size) < 0.5 * size
         )
         if rule.style != "edge" and beside.any():

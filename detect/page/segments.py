@@ -10,7 +10,8 @@ from detect.page.ridges import sampling_step, trace_ridges
 
 _ABOVE, _BELOW = 1.15, 0.85  # how far a line's ink reaches from its ridge, in text sizes
 _WIDEST_GAP = 2
-_LARGE, _LARGEST = 2.1, 14  # the heights of letters in large type
+_LARGE, _LARGEST = 1.8, 14  # the heights of letters in large type
+_AMPLE_PITCH = 1.9
 _LEAST_PITCH = 1.5  # closer lines touch, which makes their letters seem taller
 
 
@@ -24,6 +25,7 @@ class Segment:
     size: float
     path: tuple[Array, Array]  # x and y along the ridge
     is_number: bool  # by its looks; it is then no stray mark, however small
+    pitch: float = np.inf  # the usual distance between the lines of its type
     at_edge: bool = False  # of the image, which may have cut it off
     inset: int | None = None  # it has no letters, and keeps the place of this table or frame
 
@@ -123,6 +125,7 @@ def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
     if ridges.pitch < 0.95 * _LEAST_PITCH * size:
         size = ridges.pitch / _LEAST_PITCH
         ridges = trace_ridges(picture, step, size)
+    pitch = ridges.pitch
     weight = _stroke(pieces, np.flatnonzero(letters)) / size
     bodies = np.flatnonzero(letters)
     points = ridges.nearest(pieces.x[bodies], pieces.y[bodies])
@@ -145,7 +148,7 @@ def _along_ridges(pieces: Pieces, letters: Array, size: float) -> list[Segment]:
         path = path[np.abs(ridges.x[path] - (left + right) / 2) <= (right - left) / 2 + size]
         course = ridges.x[path], ridges.y[path]
         own_size, number = _size_of(pieces, own, size, weight), _is_number(pieces, own)
-        segments.append(Segment(own, left, right, level, slope, own_size, course, number))
+        segments.append(Segment(own, left, right, level, slope, own_size, course, number, pitch))
     return segments
 
 
@@ -181,10 +184,15 @@ def _is_number(pieces: Pieces, bodies: Array) -> bool:
     return bool(level and close and pieces.width[bodies].max() < 1.05 * height)
 
 
+def _room(segment: Segment) -> float:
+    """Its size, or less where lines are so tight that a short one would pass for marks."""
+    return min(segment.size, segment.pitch / _AMPLE_PITCH)
+
+
 def _without_satellites(segments: list[Segment], pieces: Pieces, size: float) -> list[Segment]:
     """Rows of vowel marks, raised numbers and the dots of headings make ridges too."""
     segments = sorted(segments, key=lambda s: -pieces.area[s.bodies].sum())
-    table = np.array([(s.left, s.right, s.y, s.slope, s.size) for s in segments])
+    table = np.array([(s.left, s.right, s.y, s.slope, _room(s)) for s in segments])
     left, right, y, slope, sizes = table.reshape(-1, 5).T
     kept = np.zeros(len(segments), bool)
     for index, segment in enumerate(segments):

@@ -110,7 +110,8 @@ def _size(pieces: Pieces, sideways: bool = False) -> float:
     )  # unlike a dither's tangles
     size = text_size(widths[letters], heights[letters])
     bodies = letters & (heights > 0.6 * size)
-    blobs = (pieces.area > 0.6 * widths * heights) & (np.abs(widths - heights) <= 0.4 * heights)
+    blobs = pieces.area > np.where(pieces.crossings < 1.05, 0.45, 0.6) * widths * heights
+    blobs &= np.abs(widths - heights) <= 0.4 * heights
     # The dots of a form's blanks may outvote its few words, and so may the parts of a drawing.
     if bodies.any() and blobs[bodies].mean() > 0.6 and (bodies & ~blobs).sum() >= 8:
         return text_size(widths[letters & ~blobs], heights[letters & ~blobs])

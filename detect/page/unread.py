@@ -30,9 +30,9 @@ def stray_text(pieces: Pieces, spare: Array, size: float) -> list[Box]:
 
 
 def looks_like_text(line: FoundLine) -> bool:
-    """Several letters side by side, drawn with a pen's strokes."""
+    """Letters side by side, drawn with a pen's strokes."""
     box = line.box
-    if line.letters < 2 or box.width < max(line.size, 0.9 * box.height):
+    if not line.letters or box.width < max(line.size, 0.9 * box.height):
         return False
     pieces = Pieces.of((line.image.pixels < 128).view(np.uint8))
     blobs = pieces.area > 0.6 * pieces.width * pieces.height

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from detect.page.directions import Drafts
+from detect.page.directions import Drafts, runs_from_right
 from detect.page.regions import Columns, FoundLine, Passage, Region
 
 _FEWEST_VERSES = 4
@@ -19,6 +19,8 @@ def as_verse(region: Columns, drafts: Drafts) -> Region:
         if len(column) == 1 and isinstance(column[0], Passage)
     ]
     if len(sides) != 2 or len(region.columns) != 2 or not all(sides):
+        return region
+    if not runs_from_right(sides[0] + sides[1], drafts, otherwise=False):
         return region
     partners = {}
     for first in sides[0]:

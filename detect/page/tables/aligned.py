@@ -70,11 +70,12 @@ def _is_ruled(rows: list[Phrases], levels: list[float]) -> bool:
 
 def _is_above_table(rows: list[Phrases], levels: list[float]) -> bool:
     """Whether the first row only happens to keep to the columns, as a caption may."""
-    if len(rows[0]) > 0.6 * max(map(len, rows)):
-        return False
-    if levels and levels[0] < rows[0].y:
+    fullness = len(rows[0]) / max(map(len, rows))
+    if fullness == 1 or levels and levels[0] < rows[0].y:
         return False
     steps = np.diff([row.y for row in rows])
+    if fullness > 0.6:  # a head may leave its corner empty
+        return bool(steps[0] > 1.35 * steps[1:].max())
     return bool(levels and levels[0] < rows[1].y or steps[0] > 1.2 * steps[1:].max())
 
 
