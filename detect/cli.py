@@ -9,7 +9,7 @@ from detect.batch.options import Options, PageRanges
 from detect.errors import exit_status
 from detect.output.formats import SUFFIXES
 from detect.version import __version__
-from detect.workers import job_count, one_thread
+from detect.workers import job_count, keep_freed_memory, one_thread
 
 _OBJECTS_PER_COLLECTION = 100_000
 
@@ -18,6 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     owns_process = argv is None
     if owns_process:  # a quarter of a one-page run went on searching the libraries for garbage
         gc.set_threshold(_OBJECTS_PER_COLLECTION)
+        keep_freed_memory()
     status = exit_status("detect", lambda: _run(argv))
     if owns_process:
         gc.freeze()  # and Python would search them again at exit

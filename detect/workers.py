@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from detect.errors import UsageError
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 
 def job_count(jobs: int | None) -> int:
@@ -29,6 +30,17 @@ def _container_cores() -> int | None:
     except (OSError, ValueError):  # no control group, or "max" for no quota
         return None
     return -(-quota // period)
+
+
+def keep_freed_memory() -> None:
+    """Have glibc reuse a page's arrays. It would give them back, and fault them in again."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with contextlib.suppress(AttributeError, OSError):  # another C library
+            set_option = ctypes.CDLL(None).mallopt
+            set_option(_M_MMAP_THRESHOLD, 32 << 20)
+            set_option(_M_TRIM_THRESHOLD, 128 << 20)
 
 
 @contextlib.contextmanager

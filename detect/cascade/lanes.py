@@ -9,6 +9,7 @@ from typing import Any
 
 from detect.cascade.cascade import DEPTH, REJECTED
 from detect.kernels import DeferredModule, intrinsic
+from detect.kernels.hints import emit_prefetch
 
 ir, types, cgutils = map(DeferredModule, ("llvmlite.ir", "numba.types", "numba.core.cgutils"))
 cpu = DeferredModule("detect.kernels.cpu")
@@ -93,10 +94,7 @@ def _any(builder: Any, flags: Any) -> Any:
 
 
 def _prefetch(builder: Any, address: Any, offset: int) -> None:
-    pointer, number = _pointer(builder, address, ir.IntType(8), offset), ir.IntType(32)
-    kind = ir.FunctionType(ir.VoidType(), [pointer.type, *[number] * 3])
-    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    builder.call(function, [pointer, number(0), number(3), number(1)])
+    emit_prefetch(builder, _pointer(builder, address, ir.IntType(8), offset))
 
 
 @intrinsic

@@ -3,11 +3,8 @@
 On disk it is a folder with `model.json` and the NumPy archives that this names.
 """
 
-import hashlib
-import io
 import json
 import re
-import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from detect.arrays import Array
+from detect.cascade.archives import (
+    ARCHIVE_NAME,
+    Archive,
+    Arrays,
+    archive_name,
+    open_archive,
+    pack_arrays,
+)
 from detect.cascade.cascade import NODES, Cascade
 from detect.cascade.pool import OFFSETS, Pool
 from detect.errors import ModelError, UsageError
@@ -33,7 +38,6 @@ VERSION = 2
 MANIFEST = "model.json"
 GAPS = 64  # distances between neighbours that have a cost of their own
 GAP_STEPS = 8  # gap costs are bytes: this many to one nat
-_ARCHIVE = re.compile(r"[a-z0-9_-]+-[0-9a-f]{12}\.npz")
 _DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError, re.error)
 
 
@@ -81,7 +85,7 @@ class Language:
     """The character models stay packed until a page in this language is read."""
 
     glyphset: GlyphSet
-    archive: bytes
+    archive: Archive
 
     @cached_property
     def characters(self) -> CharacterModel:
@@ -95,17 +99,27 @@ class Language:
     @cached_property
     def profile(self) -> Array | None:
         """What tells this language from others: see `detect.script.profiles`."""
-        archive = np.load(io.BytesIO(self.archive))
-        profile = archive["profile"] if "profile" in archive else np.zeros(0)
+
+        def unpack(stored: Arrays) -> Arrays:
+            return {"profile": stored["profile"] if "profile" in stored else np.zeros(0)}
+
+        profile = self.archive.unpacked("profile", unpack)["profile"]
         return profile if profile.shape == (BUCKETS,) else None
 
     def _unpack(self, name: str) -> CharacterModel | None:
-        archive = np.load(io.BytesIO(self.archive))
-        if name not in archive:
+        def unpack(stored: Arrays) -> Arrays:
+            if name not in stored:
+                return {}
+            steps = np.ascontiguousarray(stored[name].T).view("<u8").ravel()
+            costs = steps & np.uint64(0xFFFF)
+            model = CharacterModel("", np.cumsum(steps - costs) + costs)
+            alphabet = stored[f"{name}_alphabet"]
+            return {"alphabet": alphabet, "entries": model.entries, "table": model.table}
+
+        found = self.archive.unpacked(name, unpack)
+        if not found:
             return None
-        steps = np.ascontiguousarray(archive[name].T).view("<u8").ravel()
-        costs = steps & np.uint64(0xFFFF)
-        return CharacterModel(str(archive[f"{name}_alphabet"]), np.cumsum(steps - costs) + costs)
+        return CharacterModel(str(found["alphabet"]), found["entries"], found["table"])
 
     def __reduce__(self) -> tuple:
         return Language, (self.glyphset, self.archive)
@@ -121,14 +135,14 @@ def pack_language(
         steps = np.diff(characters.entries - costs, prepend=np.uint64(0)) + costs
         arrays[name] = np.ascontiguousarray(steps.astype("<u8").view(np.uint8).reshape(-1, 8).T)
         arrays[f"{name}_alphabet"] = np.array(characters.alphabet)
-    return Language(glyphset, pack_arrays(arrays))
+    return Language(glyphset, Archive(pack_arrays(arrays)))
 
 
 class PackedCascades(NamedTuple):
     """The cascades for one style of type, as they are stored."""
 
     entry: dict[str, Any]  # their part of the manifest
-    archive: bytes
+    archive: Archive
 
 
 @dataclass(frozen=True)
@@ -168,25 +182,12 @@ class Model:
         return self.languages[language].glyphset
 
 
-def pack_arrays(arrays: dict[str, Array]) -> bytes:
-    """Like `np.savez_compressed`, but without dates, so equal models are equal files."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        for name, array in arrays.items():
-            content = io.BytesIO()
-            np.save(content, array, allow_pickle=False)
-            archive.writestr(
-                zipfile.ZipInfo(f"{name}.npy"), content.getvalue(), zipfile.ZIP_DEFLATED
-            )
-    return packed.getvalue()
-
-
 def save_model(model: Model, folder: Path) -> None:
     """The manifest is replaced last, so a kill leaves the old model or the new one."""
 
-    def store(stem: str, content: bytes) -> str:
-        name = f"{stem}-{_digest(content)}.npz"
-        write_atomic(folder / name, content)
+    def store(stem: str, archive: Archive) -> str:
+        name = archive_name(stem, archive.content)
+        write_atomic(folder / name, archive.content)
         return name
 
     styles = {model.style: _pack_cascades(model), **model.other_styles}
@@ -211,7 +212,7 @@ def save_model(model: Model, folder: Path) -> None:
         *(entry["characters"] for entry in manifest["languages"].values()),
     }
     for path in folder.glob("*.npz"):
-        if _ARCHIVE.fullmatch(path.name) and path.name not in current:
+        if ARCHIVE_NAME.fullmatch(path.name) and path.name not in current:
             path.unlink()
 
 
@@ -234,12 +235,12 @@ def _pack_cascades(model: Model) -> PackedCascades:
             for name, cascade in model.cascades.items()
         },
     }
-    return PackedCascades(entry, pack_arrays(arrays))
+    return PackedCascades(entry, Archive(pack_arrays(arrays)))
 
 
 def load_model(folder: Path | None = None) -> Model:
     """The model in a folder, or the shipped one."""
-    folder = Path(folder or data_folder("cascades"))
+    shipped, folder = folder is None, Path(folder or data_folder("cascades"))
     path = folder / MANIFEST
     with _reporting_damage(path):
         manifest = json.loads(path.read_bytes())
@@ -250,7 +251,7 @@ def load_model(folder: Path | None = None) -> Model:
                 f"{path}: model version {manifest['version']} is newer than this program, which"
                 f" reads up to {VERSION}; upgrade haartrain"
             )
-        return _unpack(manifest, folder)
+        return _unpack(manifest, folder, shipped)
 
 
 @contextmanager
@@ -259,33 +260,22 @@ def _reporting_damage(path: Path | str) -> Iterator[None]:
         yield
     except OSError as error:
         raise ModelError(f"{error.filename}: cannot read the model: {error.strerror}") from None
-    except (*_DAMAGE, OverflowError, zipfile.BadZipFile, zlib.error) as error:
+    except (*_DAMAGE, OverflowError, zlib.error) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise ModelError(f"{path}: the model is damaged: {cause}") from None
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:12]
-
-
-def _read_archive(folder: Path, name: str) -> bytes:
-    if not _ARCHIVE.fullmatch(name):
-        raise ValueError(f"{name!r} is not the name of an archive")
-    content = (folder / name).read_bytes()
-    if not name.endswith(f"{_digest(content)}.npz"):
-        raise ModelError(f"{folder / name}: the model is damaged: this file's checksum is wrong")
-    return content
-
-
-def _unpack(manifest: dict[str, Any], folder: Path) -> Model:
+def _unpack(manifest: dict[str, Any], folder: Path, shipped: bool) -> Model:
     """A manifest of version 1 names no style, and has no others."""
     languages = {
-        code: Language(GlyphSet(entry["glyphset"]), _read_archive(folder, entry["characters"]))
+        code: Language(
+            GlyphSet(entry["glyphset"]), open_archive(folder, entry["characters"], shipped)
+        )
         for code, entry in manifest["languages"].items()
     }
     style = manifest.get("style", NASKH)
     styles = {
-        name: PackedCascades(entry, _read_archive(folder, entry["arrays"]))
+        name: PackedCascades(entry, open_archive(folder, entry["arrays"], shipped))
         for name, entry in {**manifest.get("other_styles", {}), style: manifest}.items()
     }
     if unknown := set(styles) - set(STYLES):
@@ -295,7 +285,7 @@ def _unpack(manifest: dict[str, Any], folder: Path) -> Model:
 
 def _unpack_cascades(packed: PackedCascades, languages: dict[str, Language], style: str) -> Model:
     """The kernels check no bounds, so everything that they index by is checked here."""
-    manifest, archive = packed.entry, np.load(io.BytesIO(packed.archive))
+    manifest, archive = packed.entry, packed.archive.unpacked("arrays")
     total = sum(entry["trees"] for entry in manifest["cascades"].values())
     forms = len(manifest["spacing"]) + 1
 
@@ -313,12 +303,12 @@ def _unpack_cascades(packed: PackedCascades, languages: dict[str, Language], sty
         raise ValueError("a feature lies outside the window")
     cascades, start = {}, 0
     for name, entry in manifest["cascades"].items():
-        stages = tuple((int(end), int(np.int16(least))) for end, least in entry["stages"])
+        stages = tuple((int(end), _int16(least)) for end, least in entry["stages"])
         ends = [0, *(end for end, _ in stages), entry["trees"]]
         if ends != sorted(ends) or not re.fullmatch(r"[a-z0-9][a-z0-9_.-]*", name):
             raise ValueError(f"the cascade {name!r} is malformed")
         own = slice(start, start + entry["trees"])
-        bias = int(np.int16(entry["bias"]))
+        bias = _int16(entry["bias"])
         cascades[name] = Cascade(bias, features[own], thresholds[own], leaves[own], stages)
         start = own.stop
     spacing = Spacing(
@@ -329,3 +319,9 @@ def _unpack_cascades(packed: PackedCascades, languages: dict[str, Language], sty
     weights = Weights(**{name: float(value) for name, value in manifest["weights"].items()})
     calibration = {name: list(map(float, row)) for name, row in manifest["calibration"].items()}
     return Model(pool, cascades, spacing, languages, weights, calibration, style)
+
+
+def _int16(number: float) -> int:
+    if not -(2**15) <= number < 2**15:
+        raise ValueError(f"the score {number} is out of range")
+    return int(number)

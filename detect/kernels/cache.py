@@ -25,6 +25,15 @@ def folders() -> list[Path]:
     return [folder for folder in found if folder.is_absolute()]
 
 
+@contextlib.contextmanager
+def only_in(folder: Path) -> Iterator[None]:
+    before, os.environ[VARIABLE] = os.environ.get(VARIABLE), str(folder)
+    try:
+        yield
+    finally:
+        os.environ[VARIABLE] = before or ""
+
+
 def _user_cache() -> Path:
     usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
     chosen = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")

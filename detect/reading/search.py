@@ -12,6 +12,7 @@ import numpy as np
 from detect.arrays import Array
 from detect.cascade.model import GAP_STEPS, GAPS, Weights
 from detect.kernels import kernel
+from detect.kernels.hints import prefetch
 from detect.reading.ink_profile import gaps_between, skipped_ink
 from detect.reading.inventory import (
     EASTERN_DIGIT,
@@ -26,7 +27,7 @@ from detect.reading.inventory import (
     WOULD_JOIN_AFTER,
     WOULD_JOIN_BEFORE,
 )
-from detect.script.characters import follow
+from detect.script.characters import expect, follow, follow_again
 
 NOTHING, WORD_SPACE, HALF_SPACE = range(3)  # what stands before a glyph
 KEPT = 4  # nodes for each candidate, each with its own context of the character model
@@ -36,6 +37,7 @@ _HOPELESS = 16.0  # behind the best path that ends further right
 _NEVER_LAST = 35.0  # behind the best path that ends further left
 _LOOK_BACK = 90  # columns
 _EDGES = 24  # into one candidate
+_RECENT = 2048  # answers of the character model that are remembered
 _START = -1  # in place of a candidate: the right end of the line
 
 
@@ -79,6 +81,7 @@ class _Scratch(NamedTuple):
     link_values: Array
     offers: Array  # rows of earlier node, new context and separator
     offer_values: Array
+    recent: Array  # for `follow_again`
 
 
 def search(line: Evidence, priors: Priors) -> Lattice:
@@ -97,6 +100,7 @@ def search(line: Evidence, priors: Priors) -> Lattice:
         np.empty((3 * size, 4)),
         np.empty((_EDGES, 3), np.int64),
         np.empty((_EDGES, 5)),
+        np.zeros(_RECENT, np.int64),
     )
     edges = _search(line, priors, lattice, scratch)
     return lattice._replace(edges=lattice.edges[:edges], values=lattice.values[:edges])
@@ -116,12 +120,21 @@ def _search(line: Evidence, priors: Priors, lattice: Lattice, scratch: _Scratch)
         while near < new and xs[near] - xs[new] > _LOOK_BACK:
             leader = near if best[(near + 1) * KEPT] > best[(leader + 1) * KEPT] else leader
             near += 1
+        _expect_gaps(line, priors.gap_costs, min(new + 1, len(xs) - 1), near)
         floor = _floor(line, best, new, near, leader)
-        links, likeliest = _link(line, priors, best, scratch, new, near, leader, floor)
+        links, likeliest = _link(line, priors, lattice, scratch, new, near, leader, floor)
         offers, floor = _offer(line, priors, lattice, scratch, new, links, likeliest, floor)
         edges = _keep(lattice, scratch, new, line.own[new], offers, floor, edges)
     _score_endings(line, priors, lattice)
     return edges
+
+
+@kernel
+def _expect_gaps(line: Evidence, costs: Array, new: int, near: int) -> None:
+    """Start to fetch the costs of a coming candidate's distances from those before it."""
+    for old in range(near, new):
+        pair = line.rows[old, SPACING] * len(costs) + line.rows[new, SPACING]
+        prefetch(costs, pair * GAPS + min(line.xs[old] - line.xs[new], GAPS - 1))
 
 
 @kernel
@@ -138,7 +151,7 @@ def _floor(line: Evidence, best: Array, new: int, near: int, leader: int) -> flo
 def _link(
     line: Evidence,
     priors: Priors,
-    best: Array,
+    lattice: Lattice,
     scratch: _Scratch,
     new: int,
     near: int,
@@ -150,6 +163,7 @@ def _link(
     Returns the number of links, and which is the likeliest.
     """
     xs, rows, widths, weights = line.xs, line.rows, line.widths, priors.weights
+    best, contexts = lattice.best, lattice.contexts
     space, column, left = -np.inf, xs[new] + 1, xs[new] + widths[new] / 2
     count, likeliest, highest = 0, 0, -np.inf
     for step in range(new - near + 1):
@@ -171,8 +185,13 @@ def _link(
             if old != _START:
                 gain, gap_cost = _side_by_side(line, priors, old, new, separator, space)
             gain -= weights.skipped_ink * skipped
+            if best[(old + 1) * KEPT] + gain < floor:
+                continue
             if best[(old + 1) * KEPT] + gain > highest:
                 likeliest, highest = count, best[(old + 1) * KEPT] + gain
+            if best[(old + 1) * KEPT] + gain > highest - _BEAM:
+                symbol = priors.separators[separator] if separator else rows[new, FIRST_SYMBOL]
+                expect(priors.grams, contexts[(old + 1) * KEPT], symbol)
             scratch.links[count, 0], scratch.links[count, 1] = old, separator
             scratch.link_values[count, SCORE] = gain
             scratch.link_values[count, GAP_COST] = gap_cost
@@ -250,8 +269,8 @@ def _offer(
                 break
             cost, context = 0.0, lattice.contexts[node]
             for symbol in (priors.separators[separator], first, second):
-                if symbol:
-                    more, context = follow(priors.grams, context, symbol)
+                if symbol and lattice.best[node] + gain - priors.weights.language * cost >= floor:
+                    more, context = follow_again(priors.grams, scratch.recent, context, symbol)
                     cost += more
             value = gain - priors.weights.language * cost
             total = lattice.best[node] + value

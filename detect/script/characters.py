@@ -7,6 +7,7 @@ import numpy as np
 
 from detect.arrays import Array
 from detect.kernels import kernel
+from detect.kernels.hints import prefetch
 from detect.script.glyphset import HALF_SPACE, GlyphSet
 
 ORDER = 6
@@ -36,6 +37,7 @@ class CharacterModel:
 
     alphabet: str
     entries: Array  # uint64, ascending
+    known_table: Array | None = None  # if `table` has been made before
 
     def symbols(self, text: str) -> list[int]:
         return [self.alphabet.find(character) + 1 or 255 for character in text]
@@ -43,15 +45,21 @@ class CharacterModel:
     @cached_property
     def table(self) -> Array:
         """The entries in a hash table, for `follow`."""
+        if self.known_table is not None:
+            return self.known_table
         table = np.zeros(1 << (3 * len(self.entries) // 2 + 1).bit_length(), np.int64)
         _fill_table(self.entries.view(np.int64), table)
         return table
 
 
 @kernel
+def _hashed(gram: int, size: int) -> int:
+    return ((gram * 0x2545F4914F6CDD1D) >> 36) & (size - 1)
+
+
+@kernel
 def _slot(table: Array, gram: int) -> int:
-    mask = len(table) - 1
-    slot = ((gram * 0x2545F4914F6CDD1D) >> 36) & mask
+    mask, slot = len(table) - 1, _hashed(gram, len(table))
     while table[slot] and (table[slot] >> 16) & 0xFFFFFFFFFFFF != gram:
         slot = (slot + 1) & mask
     return slot
@@ -79,3 +87,28 @@ def follow(table: Array, context: int, symbol: int) -> tuple[float, int]:
         while context >> (oldest + 8):
             oldest += 8
         context &= (1 << oldest) - 1
+
+
+@kernel
+def follow_again(table: Array, recent: Array, context: int, symbol: int) -> tuple[float, int]:
+    """`follow`, for questions that recur. `recent` starts as zeros, a power of two of them.
+
+    Each of its entries holds an n-gram, then its cost, and the bytes of the context after it.
+    """
+    gram = (context << 8) | symbol
+    slot = np.uint64(_hashed(gram, len(recent)))
+    if recent[slot] >> 15 != gram:
+        cost, after = follow(table, context, symbol)
+        length = 0
+        for byte in range(ORDER - 1):
+            length += after >> 8 * byte != 0
+        recent[slot] = gram << 15 | int(cost * STEPS) << 3 | length
+    return (recent[slot] >> 3 & 0xFFF) / STEPS, gram & ((1 << 8 * (recent[slot] & 7)) - 1)
+
+
+@kernel
+def expect(table: Array, context: int, symbol: int) -> None:
+    """Start to fetch what `follow` may need. Most of its time is spent waiting for memory."""
+    gram = (context << 8) | symbol
+    for length in range(3, ORDER + 1):  # the shorter ones are few, and in the cache
+        prefetch(table, _hashed(gram & ((1 << 8 * length) - 1), len(table)))

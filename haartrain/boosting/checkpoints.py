@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from detect.cascade.archives import pack_arrays
 from detect.cascade.cascade import Cascade
-from detect.cascade.model import MANIFEST, Model, load_model, pack_arrays, save_model
+from detect.cascade.model import MANIFEST, Model, load_model, save_model
 from detect.files import make_folder, write_atomic
 
 _PREFIX = "unfinished-"

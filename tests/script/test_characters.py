@@ -3,7 +3,7 @@ import pytest
 from support import example_lines, shipped_model
 
 from detect.script.bidi import as_scanned
-from detect.script.characters import ORDER, STEPS, follow
+from detect.script.characters import ORDER, STEPS, follow, follow_again
 from detect.script.glyphset import load_glyphset
 from haartrain.boosting.characters import count_language
 from haartrain.samples.texts import sample_text
@@ -58,3 +58,11 @@ def test_a_corpus_without_brackets_still_allows_a_bracketed_number():
 def test_text_sampled_from_the_shipped_model_has_common_words():
     words = " ".join(sample_text(shipped_model().languages["ara"], 60, np.random.default_rng(1)))
     assert {"في", "من", "على"} <= set(words.split())
+
+
+def test_remembered_answers_equal_fresh_ones():
+    rng, recent, context = np.random.default_rng(0), np.zeros(64, np.int64), 0
+    for symbol in rng.choice([*range(1, len(MODEL.alphabet) + 1), 255], 3000).tolist():
+        fresh = follow(MODEL.table, context, symbol)
+        assert [follow_again(MODEL.table, recent, context, symbol) for _ in "12"] == [fresh] * 2
+        context = fresh[1]
