@@ -123,6 +123,14 @@ def test_the_right_column_comes_first(extract, gutter):
 
 
 @both_engines
+@pytest.mark.parametrize("skew", [-8, 8])
+def test_a_short_block_on_a_steep_page_keeps_its_turn(extract, skew):
+    texts = [" ".join([LINES[0]] * 2), "ثم قال:", " ".join([LINES[0]] * 2)]
+    blocks = (block_of([text], top=300 + 70 * n, skew=skew) for n, text in enumerate(texts))
+    assert extract(written("pdf", [page_of(*blocks)])) == texts
+
+
+@both_engines
 def test_a_page_may_need_several_fonts(extract, monkeypatch):
     monkeypatch.setattr(pdf_text, "_MOST_CODES", 50)
     assert extract(written("pdf", [page_of(block_of(PLAIN))])) == PLAIN

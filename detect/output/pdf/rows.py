@@ -10,6 +10,7 @@ import numpy as np
 from detect.result import Block, Cell, Line, Page
 
 _LEAST_GUTTER = 1.7  # font sizes
+_LEAST_STEP = 0.8  # between levels, of the smaller of the font size and the distance in print
 
 
 class Row(NamedTuple):
@@ -33,7 +34,7 @@ def rows_of(page: Page) -> list[Row]:
         if groups and _side_by_side(groups[-1][-1], row):
             groups[-1].append(row)
         else:
-            groups.append([row])
+            groups.append([_clear_of(groups[-1][-1], row) if groups else row])
     rows = []
     for group in groups:
         level = statistics.median_low(row.level for row in group)
@@ -42,6 +43,22 @@ def rows_of(page: Page) -> list[Row]:
         group.sort(key=lambda row: row.line.box.x)
         rows += [Row(row.line, size, level, shares, n > 0) for n, row in enumerate(group)]
     return rows
+
+
+def _clear_of(before: Row, row: Row) -> Row:
+    """On a steep page, a block's level may come out above that of a line which it lies under."""
+    left = max(before.line.box.x, row.line.box.x)
+    right = min(before.line.box.right, row.line.box.right)
+    upper, lower = (_baseline_at(each.line, (left + right) / 2) for each in (before, row))
+    if left >= right or lower <= upper:
+        return row
+    step = min(lower - upper, max(before.size, row.size))
+    return row._replace(level=max(row.level, before.level + round(_LEAST_STEP * step)))
+
+
+def _baseline_at(line: Line, x: float) -> float:
+    xs, ys = np.array(line.baseline).T
+    return float(np.interp(x, xs, ys))
 
 
 def _side_by_side(a: Row, b: Row) -> bool:
