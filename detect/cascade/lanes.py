@@ -93,6 +93,20 @@ def _any(builder: Any, flags: Any) -> Any:
     return builder.icmp_unsigned("!=", mask, mask.type(0))
 
 
+def _larger(builder: Any, one: Any, other: Any) -> Any:
+    return builder.select(builder.icmp_signed(">", one, other), one, other)
+
+
+def _spread(builder: Any, values: Any) -> Any:
+    """The largest of each lane and its two neighbours."""
+    for step in (1, -1):
+        order = [min(max(lane + step, 0), LANES - 1) for lane in range(LANES)]
+        values = _larger(
+            builder, values, builder.shuffle_vector(values, values, _vector(32)(order))
+        )
+    return values
+
+
 def _prefetch(builder: Any, address: Any, offset: int) -> None:
     emit_prefetch(builder, _pointer(builder, address, ir.IntType(8), offset))
 
@@ -109,14 +123,17 @@ def fetch_trees(typing: Any, first: Any) -> Any:
 
 
 @intrinsic
-def run_stage(typing: Any, bins: Any, first: Any, last: Any, least: Any, scores: Any) -> Any:
+def run_stage(
+    typing: Any, bins: Any, first: Any, last: Any, least: Any, scores: Any, bars: Any, lead: Any
+) -> Any:
     """Add the trees from `first` up to `last` to the scores, and reject those below `least`.
 
-    Says whether any lane is left.
+    If no lane then clears its bar, all are rejected. The bars at and beside each lane rise to its
+    score less `lead`. Says whether any lane is left.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bins, first, last, least, scores = arguments
+        bins, first, last, least, scores, bars, lead = arguments
         before = _load(builder, scores, _vector(16))
         total = cgutils.alloca_once_value(builder, before)
         with cgutils.for_range_slice(builder, first, last, _long(TREE_BYTES)) as (tree, _):
@@ -128,11 +145,18 @@ def run_stage(typing: Any, bins: Any, first: Any, last: Any, least: Any, scores:
         alive = builder.and_(
             builder.icmp_signed("!=", before, rejected), builder.icmp_signed(">=", after, bounds)
         )
-        judged = builder.select(alive, after, rejected)
-        builder.store(judged, _pointer(builder, scores, judged.type), align=2)
-        return _any(builder, alive)
+        judged, heights = builder.select(alive, after, rejected), _load(builder, bars, after.type)
+        goes_on = _any(builder, builder.icmp_signed(">", judged, heights))
+        kept = builder.select(goes_on, judged, rejected)
+        builder.store(kept, _pointer(builder, scores, after.type), align=2)
+        lowered = builder.sub(after, _splat(builder, builder.trunc(lead, ir.IntType(16))))
+        raised = _spread(builder, builder.select(alive, lowered, rejected))
+        builder.store(
+            _larger(builder, heights, raised), _pointer(builder, bars, after.type), align=2
+        )
+        return goes_on
 
-    return types.boolean(*[types.int64] * 5), generate
+    return types.boolean(*[types.int64] * 7), generate
 
 
 @intrinsic

@@ -28,6 +28,13 @@ from detect.kernels import kernel
 _ROW = LANES + OFFSETS - 1  # the bins of one channel that a block's windows reach
 _FIRST, _LAST, _LEAST, _CASCADE, _GOES_ON = range(5)  # the columns of the table of stages
 MOST_CHANNELS = 2**16 // _ROW  # since a node has two bytes for the place of its bins
+# With this lead a quarter of the trees are spared, and 200 lines of four books had no more errors.
+_LEAD, _NO_LEAD = 9 * UNIT, 2**14
+
+
+def lowest_bars(channels: Channels) -> Array:
+    """For `Scanner.scan`: for each column, the score that a cascade needs to stay in the race."""
+    return np.full(len(channels.inked), REJECTED, np.int16)
 
 
 class Scanner:
@@ -58,10 +65,14 @@ class Scanner:
         lenient._stages[:, _LEAST] = REJECTED + 1
         return lenient
 
-    def scan(self, channels: Channels, wanted: Array | None = None) -> Array:
+    def scan(
+        self, channels: Channels, wanted: Array | None = None, bars: Array | None = None
+    ) -> Array:
         """For each cascade and column, the score of the window centred there, or REJECTED.
 
         `wanted`, of the same shape or of one row for all, limits the windows that are judged.
+        Scans that share `bars` let their cascades compete: one drops out of a block of windows as
+        soon as another is far ahead at every window that it has left.
         """
         shape = len(self._biases), len(channels.inked)
         judged = channels.inked[None] if wanted is None else wanted & channels.inked
@@ -74,6 +85,8 @@ class Scanner:
             self._stages,
             self._first_stages,
             scores,
+            lowest_bars(channels) if bars is None else bars,
+            _NO_LEAD if bars is None else _LEAD,
             np.empty(channels.tiles.shape[1] * _ROW, np.uint8),
             np.empty(len(self._stages) + 1, np.uint32),
         )
@@ -107,6 +120,8 @@ def _scan(
     stages: Array,
     first_stages: Array,
     scores: Array,
+    bars: Array,
+    lead: int,
     block: Array,
     queue: Array,
 ) -> int:
@@ -116,7 +131,7 @@ def _scan(
     trees_run = 0
     for x in range(0, width, LANES):
         asked, own = np.int64(judged.ctypes.data) + x, np.int64(scores.ctypes.data) + 2 * x
-        taken = queued = 0
+        own_bars, taken, queued = np.int64(bars.ctypes.data) + 2 * x, 0, 0
         for cascade in range(len(biases)):
             queue[queued] = first_stages[cascade]
             flags = asked + min(cascade, len(judged) - 1) * width
@@ -130,7 +145,7 @@ def _scan(
             first, last = stages[stage, _FIRST], stages[stage, _LAST]
             start, end = packed + first * TREE_BYTES, packed + last * TREE_BYTES
             row = own + 2 * stages[stage, _CASCADE] * width
-            alive = run_stage(bins, start, end, stages[stage, _LEAST], row)
+            alive = run_stage(bins, start, end, stages[stage, _LEAST], row, own_bars, lead)
             queue[np.uint64(queued)] = stage + 1
             taken, queued = taken + 1, queued + alive * stages[stage, _GOES_ON]
             trees_run += last - first

@@ -11,7 +11,7 @@ from support import shipped_model, typeset
 from detect.cascade.cascade import NODES, REJECTED, UNIT, Cascade
 from detect.cascade.model import save_model
 from detect.cascade.pool import BINS, OFFSETS, REACH, TILE
-from detect.cascade.scanner import Scanner
+from detect.cascade.scanner import Scanner, lowest_bars
 from detect.kernels.cpu import runnable_cpus
 from detect.strips.geometry import measure_line
 from detect.strips.strip import HEIGHT, WINDOW, cut_strip
@@ -105,6 +105,16 @@ def test_the_vector_scan_equals_walking_each_tree(strip, share):
     assert 0.1 < (scores[0] > REJECTED).mean() / share < 0.85
     lenient = Scanner(cascades).without_rejection().scan(channels, wanted)
     assert np.array_equal(lenient > REJECTED, wanted & channels.inked)
+
+
+def test_rivalry_spares_trees_and_drops_only_windows_that_are_far_behind(strip):
+    model = shipped_model()
+    letters = [model.cascades[form] for form in model.glyphset("ara").forms if "." in form]
+    channels, alone, rivals = model.pool.compute(strip), Scanner(letters), Scanner(letters)
+    every, kept = alone.scan(channels), rivals.scan(channels, bars=lowest_bars(channels))
+    dropped = every != kept
+    assert rivals.trees_run < 0.9 * alone.trees_run
+    assert dropped.any() and (kept[dropped] == REJECTED).all() and every[dropped].max() < 2 * UNIT
 
 
 @pytest.mark.parametrize("cpu", [c.name for c in runnable_cpus()[1:] if c.name in ("avx2", "sse2")])
