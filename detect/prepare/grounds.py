@@ -15,6 +15,7 @@ from detect.prepare.thumbnails import (
     differs,
     filled_in,
     grey_of,
+    outlines_of,
     side_of,
     square,
     weakest,
@@ -88,7 +89,7 @@ class Grounds:
         windows, side = [], side_of(self._small)
         for laid in self._laid:
             panel = laid.panel
-            frame = cv2.minAreaRect(cv2.findNonZero(cv2.Canny(np.pad(panel.area, 1), 1, 1)))[1]
+            frame = cv2.minAreaRect(np.vstack(outlines_of(panel.area)))[1]
             boxy = cv2.countNonZero(panel.area) > (0.6 if panel.rectangular else 0.8) * np.prod(
                 frame
             )
@@ -98,10 +99,10 @@ class Grounds:
         return windows
 
     def _is_highlight(self, laid: _Laid) -> bool:
-        """Its words reach both its ends, and no other panel adjoins it."""
+        """It is light, its words reach both its ends, and no other panel adjoins it."""
         panel = laid.panel
         _, _, width, height = cv2.boundingRect(panel.area)
-        if height > _TALLEST_HIGHLIGHT * side_of(self._small):
+        if height > _TALLEST_HIGHLIGHT * side_of(self._small) or panel.colour.max() < 150:
             return False
         if cv2.countNonZero(self._taken[panel.window] & ~panel.area) > height:
             return False

@@ -15,6 +15,7 @@ from detect.prepare.thumbnails import (
     grey_of,
     level_at,
     outlines_of,
+    sampled,
     square,
     strongest,
     weakest,
@@ -38,7 +39,7 @@ def mend_inks(
     grey: Grey, colour: Array | None, small: Array, ground: Array, skipped: Grey, step: int
 ) -> Grey:
     """`small`, `ground` and the mask `skipped` are reduced by `step`. `grey` is left as it is."""
-    if skipped.all():
+    if not _may_have_pale_ink(small, ground, skipped):
         return grey
     on_white = cv2.divide(small, ground, scale=255)
     level, top, bottom = grey_of(on_white), strongest(on_white), weakest(on_white)
@@ -80,6 +81,16 @@ def mend_inks(
         if cv2.countNonZero(crossed) < _DENSE_CROSSINGS / 4 * cv2.countNonZero(strokes):
             repaint(window, cv2.dilate(strokes, square(7)) & clear[window], None)
     return pixels
+
+
+def _may_have_pale_ink(small: Array, ground: Array, skipped: Grey) -> bool:
+    """A look at a quarter of the pixels, for pale ones that are no edge of a dark letter."""
+    small, ground, skipped = (sampled(each, 2) for each in (small, ground, skipped))
+    on_white = cv2.divide(small, ground, scale=255)
+    top = strongest(on_white)
+    broad = cv2.erode(cv2.inRange(grey_of(on_white), 120, 228), square(3))
+    coloured = above(top - weakest(on_white), _CHROMA) & cv2.erode(above(top, _BRIGHT), square(3))
+    return cv2.countNonZero((coloured | broad) & ~skipped) > 20
 
 
 def _clusters(mask: Grey, margin: int = _CONTEXT) -> list[tuple[Window, Grey]]:

@@ -6,14 +6,45 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.prepare.thumbnails import above, enlarged, sampled, square
+from detect.prepare.thumbnails import (
+    above,
+    enlarged,
+    filled_in,
+    grey_of,
+    level_at,
+    sampled,
+    side_of,
+    square,
+    strongest,
+    weakest,
+)
 from detect.result import Box
 
 _THICKEST_STROKE = 0.03  # of the sheet's side
 _DEEPEST_SHADOW = 0.25  # of the lit paper
+_SLIGHT_SHADOW = 0.85
+_BROADEST_BAND = 0.12  # of the sheet's side
 _MARGIN = 0.025  # of the sheet's side; a curled edge shows so much of the ground
 _LONGEST_FINGER = 0.35  # of a side
 _PAPER = 240
+
+
+def without_shadows(pixels: Array, step: int) -> Array:
+    """Lift what is broader than any band and has the paper's hue, so that bands can be told."""
+    small = cv2.medianBlur(sampled(pixels, step), 3)
+    lightest = cv2.morphologyEx(small, cv2.MORPH_CLOSE, square(_BROADEST_BAND * side_of(small)))
+    light = grey_of(lightest)
+    lit = level_at(light, 0.9)
+    paper = cv2.mean(lightest, above(light, lit - 10))[: 1 if small.ndim == 2 else 3]
+    ratios = cv2.transform(lightest, np.diag(200 / (np.array(paper) + 1)))
+    known = cv2.compare(cv2.multiply(strongest(ratios), 0.75), weakest(ratios), cv2.CMP_LT)
+    known &= above(light, _DEEPEST_SHADOW * lit)
+    if not known.any() or level_at(light, 0.03, known) > _SLIGHT_SHADOW * lit:
+        return pixels
+    light = cv2.copyTo(light, known, filled_in(light, known, 8))
+    light = enlarged(light, step, pixels.shape, smooth=True)
+    light = light if pixels.ndim == 2 else cv2.cvtColor(light, cv2.COLOR_GRAY2RGB)
+    return cv2.divide(pixels, light, light, scale=min(lit, _PAPER - 15))
 
 
 def evenly_lit(grey: Grey, step: int) -> Grey:
@@ -21,12 +52,11 @@ def evenly_lit(grey: Grey, step: int) -> Grey:
     small = cv2.medianBlur(sampled(grey, step), 3)
     side = small.size**0.5
     light = cv2.morphologyEx(small, cv2.MORPH_CLOSE, square(_THICKEST_STROKE * side))
-    light = cv2.max(light, _DEEPEST_SHADOW * float(np.percentile(light[::4, ::4], 90)) + 1)
+    light = cv2.max(light, _DEEPEST_SHADOW * level_at(light, 0.9) + 1)
     pixels = cv2.divide(grey, enlarged(light, step, grey.shape, smooth=True), scale=_PAPER + 8)
     pixels = cv2.min(pixels, _PAPER)
     slivers = _slivers(above(cv2.subtract(light, small), 20), max(round(_MARGIN * side), 1))
-    pixels[enlarged(slivers, step, grey.shape) > 0] = _PAPER
-    return pixels
+    return cv2.max(pixels, enlarged(slivers * np.uint8(_PAPER), step, grey.shape), pixels)
 
 
 def without_fingers(pixels: Grey, small: Array, fills: Sequence[Box], step: int) -> Grey:

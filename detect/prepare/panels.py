@@ -19,6 +19,7 @@ from detect.prepare.thumbnails import (
     square,
     window_around,
     within,
+    without_holes,
 )
 from detect.prepare.zones import LEAST_SIDE, RIM, Paper, Zone
 
@@ -50,12 +51,12 @@ class Panel:
 def find_panels(small: Array, zones: list[Zone], paper: Paper) -> list[Panel]:
     """The grounds beside the paper, the smallest first."""
     panels = []
+    # Under uneven light, the paper's colour within a table is a rough guess.
+    least = min(_OTHER_COLOUR + 0.6 * cv2.meanStdDev(paper.colours[::16, ::16])[1].min(), 25)
     for zone in zones:
         colour = np.array(cv2.mean(small[zone.window], zone.mask)[:3])
-        if (
-            np.abs(colour - cv2.mean(paper.colours[zone.window], zone.mask)[:3]).max()
-            > _OTHER_COLOUR
-        ):
+        apart = colour - cv2.mean(paper.colours[zone.window], zone.mask)[:3]
+        if np.abs(apart).max() > least or (small.ndim == 3 and np.ptp(apart) > 1.5 * _OTHER_COLOUR):
             panels += _panels_of(zone, colour, small, paper)
     return sorted(_without_strokes(panels, small), key=lambda panel: cv2.countNonZero(panel.area))
 
@@ -69,6 +70,8 @@ def is_joined(area: Grey, strokes: Grey) -> bool:
 
 def _panels_of(zone: Zone, colour: Array, small: Array, paper: Paper) -> list[Panel]:
     """One zone can hold many, where rules of their own colour join them."""
+    if not cv2.countNonZero(cv2.erode(without_holes(zone.mask), square(LEAST_SIDE - 2))):
+        return []
     body, marks = _body_and_marks(zone, paper.zone[zone.window], side_of(small))
     anchors = np.array([mark[0, 0] for mark in marks], int).reshape(-1, 2)
     panels = []
@@ -95,7 +98,8 @@ def _panels_of(zone: Zone, colour: Array, small: Array, paper: Paper) -> list[Pa
 def _body_and_marks(zone: Zone, bare_paper: Grey, page_side: float) -> tuple[Grey, list[Array]]:
     """The zone's thick parts with their letters filled in, and the outlines of those letters."""
     area, openings, marks = zone.mask.copy(), np.zeros_like(zone.mask), []
-    for hole in zone.holes:
+    outlines, family = cv2.findContours(zone.mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    for hole in (outlines[n] for n in np.flatnonzero(family[0, :, 3] >= 0)):
         is_opening = _is_opening(hole, page_side)
         cv2.drawContours(openings if is_opening else area, [hole], 0, 255, cv2.FILLED)
         if not is_opening and max(cv2.boundingRect(hole)[2:]) > 6:

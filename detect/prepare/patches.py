@@ -1,5 +1,7 @@
 """Thick areas that are neither paper nor an even panel: grainy or fading tints, and pictures."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 
@@ -35,31 +37,44 @@ _MANY_MARKS = 8
 
 def find_patches(small: Array, paper: Array, taken: Grey) -> tuple[list[Panel], list[Window]]:
     """The tints, as panels, and the pictures. `taken` marks the panels that are known."""
-    off_paper = differs(small, paper, _OFF_PAPER)
-    inked = cv2.medianBlur(off_paper, 3) & ~cv2.dilate(taken, square(3))
-    if not cv2.countNonZero(cv2.erode(inked, square(_THICK))):
-        return [], []
+    tints, pictures = [], []
+    free, least = ~cv2.dilate(taken, square(3)), _LEAST_PICTURE * side_of(small)
+    # Blurred small print can join a dark band to its table, so what is left is tried again, darker.
+    for contrast in _OFF_PAPER, _STRONG_INK:
+        off_paper = differs(small, paper, contrast)
+        inked, free = cv2.medianBlur(off_paper, 3) & free, np.zeros_like(free)
+        for window, outline, area in _thick_areas(inked, 0.4 * least):
+            view, shown = small[window], area & off_paper[window]
+            box = cv2.boundingRect(outline)
+            if tint := _tint(window, view, paper[window], outline, area, shown, inked[window]):
+                tints.append(tint)
+            elif min(box[2:]) > least and _is_picture(view, paper[window], area, shown):
+                pictures.append(window_around(box, 0, taken.shape))
+            elif min(box[2:]) > 3 * _THICK:
+                free[window] |= area
+        if not free.any():
+            break
+    return tints, pictures
+
+
+def _thick_areas(inked: Grey, least_length: float) -> Iterator[tuple[Window, Array, Grey]]:
+    """Each one's window, its outline on the page, and its mask in the window."""
+    cores = cv2.erode(inked, square(_THICK))
+    if not cv2.countNonZero(cores):
+        return
     # Light letters are holes in their ground. They are thin, unlike the cells of a grid.
     holes = without_holes(inked) & ~inked
     solid = inked | (holes & ~cv2.morphologyEx(holes, cv2.MORPH_OPEN, square(_THICK)))
     solid = cv2.morphologyEx(solid, cv2.MORPH_OPEN, square(_THICK))
-    least = _LEAST_PICTURE * side_of(small)
-    tints, pictures = [], []
     for outline in sorted(outlines_of(solid), key=cv2.contourArea, reverse=True)[:_MOST_PATCHES]:
         box = cv2.boundingRect(outline)
-        if min(box[2:]) < _THICK + 2 or max(box[2:]) < 0.4 * least:
+        if min(box[2:]) < _THICK + 2 or max(box[2:]) < least_length:
             continue
-        window = window_around(box, RIM + 1, taken.shape)
-        area = np.zeros_like(taken[window])
+        window = window_around(box, RIM + 1, inked.shape)
+        area = np.zeros_like(inked[window])
         cv2.drawContours(area, [outline], 0, 255, -1, offset=(-window[1].start, -window[0].start))
-        if cv2.mean(solid[window], area)[0] < 150:
-            continue  # a frame
-        shown = area & off_paper[window]
-        if tint := _tint(window, small[window], outline, area, shown, inked[window]):
-            tints.append(tint)
-        elif min(box[2:]) > least and _is_picture(small[window], area, shown):
-            pictures.append(window_around(box, 0, taken.shape))
-    return tints, pictures
+        if cv2.mean(solid[window], area)[0] > 150:  # else a frame
+            yield window, outline, area
 
 
 def picture_in(panel: Panel, small: Array) -> Window | None:
@@ -81,7 +96,7 @@ def picture_in(panel: Panel, small: Array) -> Window | None:
 
 
 def _tint(
-    window: Window, small: Array, outline: Array, area: Grey, shown: Grey, inked: Grey
+    window: Window, small: Array, paper: Array, outline: Array, area: Grey, shown: Grey, inked: Grey
 ) -> Panel | None:
     """A panel, if its thin marks are like lettering, and it is smooth without them."""
     if solidity(outline) < 0.6:
@@ -108,6 +123,10 @@ def _tint(
     zone = shown & ~differs(cv2.blur(grey, (2, 2)), tone, 1.5 * _ON_TINT)
     if cv2.mean(rough, inside)[0] > 0.25 * 255 or cv2.mean(zone, area)[0] < 0.3 * 255:
         return None
+    # Dense print is no tint: the paper shows between its strokes, and little of it is one dark.
+    plain = ~differs(grey, tone, _ON_TINT) if is_light else differs(ground, paper, _OFF_PAPER)
+    if cv2.mean(plain, inside)[0] < 0.45 * 255:
+        return None
     varied = cv2.meanStdDev(ground, mask=inside)[1].max() > _VARIED
     strong = above(lighter if is_light else darker, _STRONG_INK) & inside
     if (
@@ -131,10 +150,13 @@ def _skewness(grey: Grey, mask: Grey) -> float:
     return third / (second + 1) ** 1.5
 
 
-def _is_picture(small: Array, area: Grey, shown: Grey) -> bool:
+def _is_picture(small: Array, paper: Array, area: Grey, shown: Grey) -> bool:
     """Large letters and a scan's black border have one tone, and paper shows between bold words."""
     inside = cv2.countNonZero(area)
     if inside < 0.45 * area.size or cv2.countNonZero(shown) < 0.88 * inside:
+        return False
+    lightest = cv2.morphologyEx(grey_of(small), cv2.MORPH_CLOSE, square(_THICK))
+    if cv2.mean(differs(lightest, grey_of(paper), _OFF_PAPER), area)[0] < 0.6 * 255:
         return False
     core = cv2.erode(shown, square(5))
     return bool(cv2.meanStdDev(small, mask=core)[1].max() > 16)

@@ -31,7 +31,6 @@ _WIDEST_FADING_BAND = 0.2  # of the page's side
 class Zone(NamedTuple):
     window: Window  # with a margin for its rim
     mask: Grey
-    holes: list[Array]  # outlines, within the window
 
 
 class Paper(NamedTuple):
@@ -44,7 +43,7 @@ def find_zones(small: Array) -> tuple[Paper, list[Zone]]:
     even = _evenness(small)
     outlines, family = cv2.findContours(even, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     parents = family[0, :, 3] if outlines else np.zeros(0, int)
-    sizes = np.array([cv2.contourArea(each) for each in outlines])
+    sizes = np.fromiter(map(cv2.contourArea, outlines), float, len(outlines))
     inner = parents >= 0
     areas = np.where(inner, 0, sizes) - np.bincount(parents[inner], sizes[inner], len(sizes))
     zones = []
@@ -56,8 +55,7 @@ def find_zones(small: Array) -> tuple[Paper, list[Zone]]:
         corner = np.array([window[1].start, window[0].start], np.int32)
         mask = even[window] >> 1
         cv2.floodFill(mask, None, (outlines[index][0, 0] - corner).tolist(), 255, flags=8)
-        holes = [outlines[n] - corner for n in np.flatnonzero(parents == index)] if zones else []
-        zones.append(Zone(window, above(mask, 200), holes))
+        zones.append(Zone(window, above(mask, 200)))
     bare = np.zeros_like(even)
     if zones:
         largest = zones.pop(0)
