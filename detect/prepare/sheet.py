@@ -74,13 +74,13 @@ def _with_letterhead(view: View, lines: list[Array]) -> View:
 
 
 def _leaves_out_print(lines: list[Array], strays: Grey, within: Grey, ground: Array) -> bool:
-    """Whether lines of dark words lie outside: many, or a few on the same paper in any light."""
+    """Whether lines of dark words lie outside: many, or a few on paper like the sheet's."""
     if not lines:
         return False
     strays = strays & cv2.drawContours(np.zeros_like(strays), lines, -1, 255, cv2.FILLED)
     lost, kept = np.atleast_3d(ground)[strays > 0] + 1.0, cv2.countNonZero(within)
     light = lost / (np.array(cv2.mean(ground, within)[: lost.shape[1]]) + 1)
-    alike = (light.max(1) < 1.25 * light.min(1)) & (light.mean(1) > 0.3)
+    alike = (light.max(1) < 1.25 * light.min(1)) & (light.mean(1) > 0.3) | (light.min(1) > 0.9)
     return bool(alike.sum() > 0.03 * kept + _LEAST_MARKS or len(lost) > 0.3 * kept + _LEAST_MARKS)
 
 

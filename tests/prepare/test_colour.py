@@ -1,0 +1,129 @@
+import cv2
+import numpy as np
+import pytest
+from PIL import Image
+from support import AMIRI_BOLD, shipped_reader, typeset
+from support_output import encoded
+from support_scenes import composer, error_rate, loaded, read
+
+from detect.loading.page_file import NamedBytes, load_page
+from detect.page.page_reader import read_page
+from detect.prepare.prepared import prepare
+
+BLACK, WHITE, NAVY = (0, 0, 0), (255, 255, 255), (20, 50, 110)
+
+
+def likeness(prepared, plain):
+    """Of the pixels that are ink in either, the share that is ink in both."""
+    ours, true = prepared.pixels < 0.6 * np.median(prepared.pixels), plain < 150
+    return (ours & true).sum() / (ours | true).sum()
+
+
+def with_band(ink, band):
+    page = composer(lines=1)
+    top = page.y
+    page.line(ink, band(page) if callable(band) else band)
+    page.line(BLACK)
+    return page, top
+
+
+@pytest.mark.parametrize(
+    ("ink", "band"),
+    [
+        (WHITE, NAVY),
+        (BLACK, (250, 200, 40)),
+        ((230, 60, 60), (40, 150, 60)),  # as bright as each other
+        (WHITE, lambda page: page.gradient(NAVY, page.size[0] - 2 * page.em)),
+    ],
+)
+def test_a_band_is_redrawn_and_reported(ink, band):
+    page, top = with_band(ink, band)
+    prepared = prepare(loaded(page.pixels))
+    (fill,) = prepared.fills
+    assert np.allclose((fill.x, fill.y, fill.right), (page.em, top, page.size[0] - page.em), atol=3)
+    assert likeness(prepared, page.plain) > 0.8
+
+
+def test_a_band_that_fades_into_the_paper_is_flattened():
+    page, _ = with_band(BLACK, lambda p: np.linspace(WHITE, (150, 20, 140), p.size[0] - 2 * p.em))
+    assert likeness(prepare(loaded(page.pixels)), page.plain) > 0.8
+
+
+def test_a_highlight_is_no_cell():
+    page = composer(lines=3)
+    x, y, width, height = cv2.boundingRect(255 - page.plain[: 2 * page.em + 55])
+    page.pixels[y - 4 : y + height + 4, x + width // 2 : x + width + 3] *= (0.6, 1, 0.6)
+    prepared = prepare(loaded(page.pixels))
+    assert not prepared.fills and likeness(prepared, page.plain) > 0.8
+
+
+@pytest.mark.parametrize(("ink", "ground"), [((200, 30, 60), WHITE), (WHITE, NAVY)])
+def test_the_loops_of_large_bold_letters_are_no_cells(ink, ground):
+    plain = np.pad(typeset("قصص مطبعة", AMIRI_BOLD, em=170).pixels, 150, constant_values=255)
+    plain = cv2.erode(plain, np.ones((7, 7), np.uint8))
+    pixels = np.float32(ink) + plain[..., None] / 255 * (np.float32(ground) - ink)
+    prepared = prepare(loaded(pixels))
+    assert not prepared.fills and likeness(prepared, plain) > 0.9
+
+
+def test_a_blurred_table_is_not_taken_for_light_text_on_a_band():
+    page = composer(lines=12)
+    crop = page.plain[2 * page.em : page.y, -9 * page.em : -2 * page.em]
+    table = np.tile(cv2.resize(crop, None, fx=0.3, fy=0.25, interpolation=cv2.INTER_AREA), (2, 6))
+    table[::14] = table[:, ::70] = 60
+    table[:20] = 50
+    pixels = cv2.GaussianBlur(np.pad(table, 200, constant_values=255), (0, 0), 1)
+    body = np.s_[230:-200, 200:-200]
+    assert np.abs(prepare(loaded(pixels)).pixels[body].astype(int) - pixels[body]).mean() < 3
+
+
+def test_yellow_lettering_is_deepened():
+    page = composer(lines=2)
+    page.line((250, 220, 0))
+    assert likeness(prepare(loaded(page.pixels)), page.plain) > 0.8
+
+
+@pytest.mark.parametrize(
+    "inks", [[(230, 90, 90)], [(170, 170, 170)], [(255, 40, 40), (120, 170, 255)]]
+)
+def test_a_stamp_across_the_text_is_lifted(inks):
+    page = composer(lines=9)
+    film = np.full_like(page.pixels, 255)
+    for index, ink in enumerate(inks):
+        cv2.circle(film, (page.size[0] // 2, page.y // 2), 150 - 12 * index, ink, 10)
+    prepared = prepare(loaded(page.pixels * film / 255))
+    stamp = (film.min(2) < 255) & (cv2.erode(page.plain, np.ones((5, 5), np.uint8)) == 255)
+    assert np.mean(prepared.pixels[stamp] > 225) > 0.95
+    assert likeness(prepared, page.plain) > 0.85
+
+
+def test_red_words_among_black_ones_are_kept():
+    page = composer()
+    for ink in [BLACK, (220, 40, 50)] * 4:
+        page.line(ink)
+        page.y -= page.em // 2
+    assert likeness(prepare(loaded(page.pixels)), page.plain) > 0.75
+
+
+@pytest.mark.parametrize("screened", [False, True])
+def test_a_picture_is_reported_and_gives_no_text(screened):
+    page = composer(lines=2)
+    top, left = page.y + 10, 3 * page.em
+    area = page.pixels[top : top + 300, left : left + 450]
+    area[:] = page.picture(area.shape)
+    if screened:
+        ys, xs = np.indices(area.shape[:2]) * (2 * np.pi / 6)
+        area[:] = 255 * (area.mean(2) > 128 + 63 * (np.cos(xs + ys) + np.cos(xs - ys)))[..., None]
+    (box,) = prepare(loaded(page.pixels)).pictures
+    assert np.allclose(box, (left, top, 450, 300), atol=20)
+    assert len(list(read(page.pixels).lines)) == 2
+
+
+@pytest.mark.parametrize("ink", [WHITE, (255, 230, 60)])
+def test_outlined_light_text_on_a_clear_png_is_read(ink):
+    page = composer(lines=2)
+    cover = 255 - page.plain
+    alpha = cv2.dilate(cover, np.ones((5, 5), np.uint8))
+    pixels = np.dstack([cover[..., None] / 255 * ink, alpha]).astype(np.uint8)
+    image = load_page(NamedBytes("subtitle", encoded(Image.fromarray(pixels))))
+    assert error_rate("\n".join(page.texts), read_page(image, shipped_reader())) < 0.03
