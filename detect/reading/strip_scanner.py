@@ -9,7 +9,7 @@ from detect.arrays import Array, Grey
 from detect.cascade.cascade import HONORIFIC_GATE, UNIT, Cascade
 from detect.cascade.model import Model
 from detect.cascade.pool import Channels
-from detect.cascade.scanner import Scanner
+from detect.cascade.scanner import Scanner, lowest_bars
 from detect.reading.hits import (
     Candidates,
     Hits,
@@ -22,6 +22,7 @@ from detect.reading.hits import (
 from detect.reading.ink_profile import weigh_ink
 from detect.reading.inventory import Inventory
 from detect.script.glyphset import SPACE
+from detect.strips.styles import NASKH
 
 _GATE_OPENS = -4.0  # log-odds
 _GATE_REACH = np.ones((1, 9), np.uint8)
@@ -59,9 +60,11 @@ class StripScanner:
         does not have costs it one cascade.
         """
         inventory, channels = self._inventory, self._model.pool.compute(pixels)
-        scores = self.letters.scan(channels)
+        # In Nastaliq, letters stand above one another, so one does not rule out another.
+        bars = lowest_bars(channels) if self._model.style == NASKH else None
+        scores = self.letters.scan(channels, bars=bars)
         hits, width = find_hits(scores[:-1]), scores.shape[1]
-        symbols = self.symbols.scan(channels, unclaimed(hits, inventory, width))
+        symbols = self.symbols.scan(channels, unclaimed(hits, inventory, width), bars)
         first_gate = len(symbols) - len(inventory.families)
         hits = together(hits, find_hits(symbols[:first_gate]), inventory.letter_forms)
         for (gate, family), own in zip(
