@@ -78,7 +78,7 @@ class Pool:
 
     def fits_window(self) -> bool:
         across, down = self._corners[..., 0], self._corners[..., 1]
-        upright_or_tilted = np.isin(self.table[:, 0], (0, 1)).all() and self.table[:, 12].min() > 0
+        upright_or_tilted = set(self.table[:, 0].tolist()) <= {0, 1} and self.table[:, 12].min() > 0
         inside = np.abs(across).max() <= HALF_EXTENT and down.min() >= 0 and down.max() <= HEIGHT
         return bool(upright_or_tilted and inside)
 

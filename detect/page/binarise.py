@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from detect.arrays import Array, Grey
+from detect.arrays import Array, Grey, median, percentile
 from detect.page.pieces import box_kernel
 
 INK = 102  # of 255, the darkness of the strongest ink nearby
@@ -38,7 +38,7 @@ def darkness_of(pixels: Grey, size: float) -> Grey:
     step = max(round(size / 4), 2)
     paper = _cells(cv2.blur(pixels, (step, step)), step)
     paper = cv2.morphologyEx(paper, cv2.MORPH_CLOSE, box_kernel(7, 7))
-    darkest = max(round(_DARKEST_PAPER * np.percentile(paper[::4, ::4], 90)), 32)
+    darkest = max(round(_DARKEST_PAPER * percentile(paper[::4, ::4], 90)), 32)
     # Dark surroundings grow by a cell, or their rim would pass for ink.
     paper = _spread(cv2.erode(paper, box_kernel(3, 3)), step, pixels.shape)
     darkness = cv2.subtract(paper, pixels)
@@ -49,8 +49,8 @@ def darkness_of(pixels: Grey, size: float) -> Grey:
     inked = peaks[peaks > max(parting, _LEAST_CONTRAST)]
     if not inked.size:
         return np.zeros_like(pixels)
-    usual = float(np.median(inked))
-    grain = float(np.percentile(peaks[::2, ::2], 20))
+    usual = median(inked)
+    grain = percentile(peaks[::2, ::2], 20)
     least = min(max(_FAINTEST_INK * usual, 3.5 * grain, 2 * _LEAST_CONTRAST), 1.1 * usual, 255)
     level = np.maximum(cv2.dilate(peaks, box_kernel(7, 5)), np.uint8(least))
     return cv2.divide(darkness, _spread(cv2.blur(level, (3, 3)), step, pixels.shape), scale=255)
@@ -62,7 +62,7 @@ def ink_of(darkness: Grey) -> Array:
 
 def faint_ink_of(darkness: Grey) -> Array:
     """With the pale lines that tables are often ruled in."""
-    grain = np.percentile(darkness[::13, ::13], 60)
+    grain = percentile(darkness[::13, ::13], 60)
     return cv2.threshold(darkness, min(_FAINTEST + 2 * grain, _FAINT), 255, cv2.THRESH_BINARY)[1]
 
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.polynomial.legendre import legvander2d
 
-from detect.arrays import Array, Grey
+from detect.arrays import Array, Grey, percentile
 from detect.page.binarise import ink_of
 from detect.page.ridges import Ridges, sampling_step, trace_ridges
 
@@ -81,7 +81,7 @@ def find_flattening(darkness: Grey, size: float, skew: float) -> Flattening:
     spacing = round(2 * size)
     drops = field.drops(level.size, spacing, 0)
     columns, rows = (field.points / spacing).round().astype(int)
-    if np.percentile(np.abs(drops[rows, columns]), 98) < _LEAST_BEND * size:
+    if percentile(np.abs(drops[rows, columns]), 98) < _LEAST_BEND * size:
         return level
     # Lines that leave through the top or bottom of the image need room on the flat page.
     margin = int(min(np.abs(drops).max(), level.size[1] / 2))
@@ -158,7 +158,7 @@ def _stretches(ridges: Ridges, size: float) -> tuple[Array, Array, Array]:
     """The x and y along the long, strong and smooth parts of ridges, and where each starts."""
     order = np.argsort(ridges.ridge, kind="stable")
     if len(order):
-        order = order[ridges.strength[order] > 0.4 * np.percentile(ridges.strength, 70)]
+        order = order[ridges.strength[order] > 0.4 * percentile(ridges.strength, 70)]
     x, y = ridges.x[order], ridges.y[order]
     breaks = np.diff(ridges.column[order], prepend=-2) != 1
     breaks |= np.abs(np.diff(y, prepend=0)) > 0.12 * size

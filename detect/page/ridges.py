@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from detect.arrays import Array
+from detect.arrays import Array, median
 from detect.kernels import kernel
 
 _LEAST_INK = 5  # of 255, after smearing
@@ -28,7 +28,7 @@ class Ridges:
         """The usual distance between strong ridges; infinite if few lie under one another."""
         strong = self.strength > 0.5 * self.strength.mean() if len(self.x) else slice(None)
         steps = np.diff(self.y[strong])[np.diff(self.column[strong]) == 0]
-        return float(np.median(steps)) if len(steps) > max(len(self.x) / 2, 100) else np.inf
+        return median(steps) if len(steps) > max(len(self.x) / 2, 100) else np.inf
 
     def nearest(self, x: Array, y: Array) -> Array:
         """The ridge of the point nearest above or below each place; -1 if there is none."""

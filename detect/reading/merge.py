@@ -60,21 +60,21 @@ def merge(
     ink = np.zeros((3, 1)) if ink is None else ink
     weights, readings = inventory.weights, candidates.reading
     own = candidates.score + weights.mark * candidates.mark + inventory.bonuses[readings]
-    rows, widths = inventory.table[readings], inventory.widths[readings]
+    rows, widths = inventory.table.take(readings, 0), inventory.widths[readings]
     lattice = search(
         Evidence(candidates.x, own, rows, widths, spaces, *ink),
         Priors(inventory.spacing.costs, inventory.characters.table, inventory.separators, weights),
     )
     path = _best_edges(lattice)
-    edges, values = lattice.edges[path], lattice.values[path]
+    edges, values = lattice.edges.take(path, 0), lattice.values.take(path, 0).T.copy()
     chosen, separators = edges[:, 1] // KEPT - 1, edges[:, 2].copy()
     posteriors = _posteriors(
         lattice.edges, lattice.values, lattice.ending, candidates.x, rows, chosen, separators
     )
     edge = candidates.x[chosen[-1]] - widths[chosen[-1]] / 2 if len(chosen) else 1e6
-    skipped = values[:, SKIPPED].sum() + skipped_ink(ink[0], 0.0, edge)
-    costs = values[:, GAP_COST], values[:, LANGUAGE_COST]
-    return BestPath(chosen, separators, *costs, *posteriors, values[:, SKIPPED], skipped)
+    skipped = values[SKIPPED].sum() + skipped_ink(ink[0], 0.0, edge)
+    costs = values[GAP_COST], values[LANGUAGE_COST]
+    return BestPath(chosen, separators, *costs, *posteriors, values[SKIPPED], skipped)
 
 
 @kernel

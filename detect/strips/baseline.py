@@ -15,9 +15,9 @@ def trace_baseline(ink: Grey) -> tuple[Array, Array]:
     """Columns, and the baseline's row at each."""
     height, width = ink.shape
     step = max(min(height, 64) * 3 // 4, 8)
-    edges = np.append(np.arange(0, width, step), width)
+    edges = np.minimum(np.arange(0, width + step, step), width)
     knots = (edges[:-1] + edges[1:]) / 2
-    sums = cv2.integral(ink)[:, edges].T
+    sums = cv2.integral(ink).take(edges, 1).T
     across = sums[1:] - sums[:-1]
     profiles = np.ascontiguousarray(across[:, 1:] - across[:, :-1], np.float32)
     offsets = np.zeros((1, len(knots)))

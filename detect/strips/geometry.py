@@ -7,13 +7,13 @@ import cv2
 import numpy as np
 
 from detect.arrays import Array, Grey
-from detect.components import measure_pieces
+from detect.components import AREA, BOTTOM, LEFT, RIGHT, SQUARED_HEIGHTS, TOP, measure_pieces
+from detect.kernels import kernel
 from detect.strips.baseline import trace_baseline
 
 SOLID = 100  # fainter ink joins no pieces
 _WORKING_HEIGHT = 96
 _LEAST_CONTRAST = 24
-_LEVELS = np.arange(256.0)
 # In a strip, tall letters rise this far above the baseline, and ink lies this far from it on
 # average. Each measure errs with the face and the words, so the scale comes from both.
 _RISE = 18.0
@@ -59,47 +59,98 @@ def measure_line(pixels: Grey) -> LineInk | None:
     pieces = measure_pieces(ink, SOLID, rows)
     if not len(pieces):
         return None
-    unit, stands = unit_of(pieces, rows), _stands(pieces, rows)
+    unit, stands = unit_of(pieces, rows), _stands(pieces, rows, np.empty(len(pieces)))
     return LineInk(ink, knots, baseline, unit, origin, shrink, stands, pieces=pieces)
-
-
-def _stands(pieces: Array, baseline: Array) -> bool:
-    """Whether most ink is in narrow pieces whose feet are level. Joined letters are neither."""
-    left, top, right, bottom, _, area, *_ = pieces.T
-    height, feet = bottom - top, bottom - baseline[(left + right).astype(int) // 2]
-    large = area >= 0.5 * area.mean()
-    usual = np.sort(height[large])[large.sum() // 2]
-    level = np.abs(feet - np.sort(feet[large])[large.sum() // 2]) <= max(0.12 * usual, 1)
-    narrow = right - left < 1.7 * height
-    return bool(area[narrow].sum() > 0.8 * area.sum() < 1.25 * area[level & narrow].sum())
 
 
 def unit_of(pieces: Array, baseline: Array) -> float:
     """From the pieces that meet the baseline, so not from dots, vowels, rules or other lines."""
-    left, top, right, bottom, _, area, _, _, squares = pieces.T
-    row, height = baseline[(left + right).astype(int) // 2], bottom - top
-    large = np.sort(height[area >= area.mean()])
-    reach = max(1.0, 0.08 * large[len(large) // 2])
-    bodies = (top <= row + reach) & (bottom >= row - reach) & (right - left < 40 * height)
-    if not bodies.any():
-        bodies[:] = True
-    spread = math.sqrt(squares[bodies].sum() / area[bodies].sum())
-    rises = np.sort((row - top)[bodies])
-    rise = rises[int(0.7 * len(rises)) : int(0.95 * len(rises)) + 1].mean()
-    return max(math.sqrt(spread / _SPREAD * max(rise, 2 * spread) / _RISE), 0.15)
+    return _unit(pieces, baseline, np.empty(len(pieces)))
+
+
+@kernel
+def _stands(pieces: Array, baseline: Array, room: Array) -> bool:
+    """Whether most ink is in narrow pieces whose feet are level. Joined letters are neither."""
+    total, count = _ink_of(pieces), 0
+    large = 0.5 * (total / len(pieces))
+    usual_height = _middle_height(pieces, large, room)
+    for i in range(len(pieces)):
+        room[count] = pieces[i, BOTTOM] - _row_at(pieces, i, baseline)
+        count += pieces[i, AREA] >= large
+    _sort(room, count)
+    narrow = level = 0.0
+    for i in range(len(pieces)):
+        if pieces[i, RIGHT] - pieces[i, LEFT] < 1.7 * (pieces[i, BOTTOM] - pieces[i, TOP]):
+            astray = abs(pieces[i, BOTTOM] - _row_at(pieces, i, baseline) - room[count // 2])
+            narrow += pieces[i, AREA]
+            level += pieces[i, AREA] * (astray <= max(0.12 * usual_height, 1.0))
+    return narrow > 0.8 * total and 1.25 * level > 0.8 * total
+
+
+@kernel
+def _unit(pieces: Array, baseline: Array, rises: Array) -> float:
+    reach = max(1.0, 0.08 * _middle_height(pieces, _ink_of(pieces) / len(pieces), rises))
+    count, squares, area = 0, 0.0, 0.0
+    for takes_all in range(2):  # the second time, only if no piece meets the baseline
+        for i in range(0 if count else len(pieces)):
+            row, top, bottom = _row_at(pieces, i, baseline), pieces[i, TOP], pieces[i, BOTTOM]
+            is_rule = pieces[i, RIGHT] - pieces[i, LEFT] >= 40 * (bottom - top)
+            if takes_all or (top <= row + reach and bottom >= row - reach and not is_rule):
+                rises[count] = row - top
+                count, area = count + 1, area + pieces[i, AREA]
+                squares += pieces[i, SQUARED_HEIGHTS]
+    _sort(rises, count)
+    first, last = int(0.7 * count), min(int(0.95 * count) + 1, count)
+    spread, rise = math.sqrt(squares / area), 0.0
+    for i in range(first, last):
+        rise += rises[i]
+    return max(math.sqrt(spread / _SPREAD * max(rise / (last - first), 2 * spread) / _RISE), 0.15)
+
+
+@kernel
+def _row_at(pieces: Array, piece: int, baseline: Array) -> float:
+    return baseline[int(pieces[piece, LEFT] + pieces[piece, RIGHT]) // 2]
+
+
+@kernel
+def _ink_of(pieces: Array) -> float:
+    total = 0.0
+    for i in range(len(pieces)):
+        total += pieces[i, AREA]
+    return total
+
+
+@kernel
+def _middle_height(pieces: Array, least_area: float, room: Array) -> float:
+    """The median among the large pieces. `room` takes a number for each piece."""
+    count = 0
+    for i in range(len(pieces)):
+        room[count] = pieces[i, BOTTOM] - pieces[i, TOP]
+        count += pieces[i, AREA] >= least_area
+    _sort(room, count)
+    return room[count // 2]
+
+
+@kernel
+def _sort(values: Array, count: int) -> None:
+    """Shell's sort of the first `count`. Numba's own takes seconds to compile."""
+    gap = count
+    while gap > 1:
+        gap = gap // 3 + 1
+        for start in range(gap, count):
+            value, at = values[start], start
+            while at >= gap and values[at - gap] > value:
+                values[at] = values[at - gap]
+                at -= gap
+            values[at] = value
 
 
 def _normalised_ink(pixels: Grey) -> tuple[Grey, tuple[int, int], tuple[float, float]] | None:
     """Cropped to the ink, no larger than needed, with the paper at 0 and the ink at 255."""
-    counts = cv2.calcHist([pixels], [0], None, [256], [0, 256]).ravel().astype(float)
-    split = _otsu(counts)
-    if not counts[:split].any() or not counts[split:].any():
+    levels = np.empty(256, np.uint8)
+    if not _fit_levels(cv2.calcHist([pixels], [0], None, [256], [0, 256]).ravel(), levels):
         return None
-    dark, paper = _quantile(counts[:split], 0.2), split + _quantile(counts[split:], 0.4)
-    if paper - dark < _LEAST_CONTRAST:
-        return None
-    levels = np.clip((paper - _LEVELS) * 270 / (paper - dark) - 15, 0, 255)
-    ink = cv2.LUT(pixels, levels.astype(np.uint8))
+    ink = cv2.LUT(pixels, levels)
     x, y, width, height = cv2.boundingRect(cv2.threshold(ink, 80, 1, cv2.THRESH_BINARY)[1])
     left, top = max(x - 2, 0), max(y - 2, 0)
     ink = ink[top : y + height + 2, left : x + width + 2]
@@ -112,12 +163,42 @@ def _normalised_ink(pixels: Grey) -> tuple[Grey, tuple[int, int], tuple[float, f
     return cv2.resize(ink, size, interpolation=cv2.INTER_AREA), (left, top), shrink
 
 
-def _quantile(counts: Array, share: float) -> int:
-    return int(np.searchsorted(np.cumsum(counts), share * counts.sum()))
+@kernel
+def _fit_levels(counts: Array, levels: Array) -> bool:
+    """From a histogram, how much ink each grey level is. False if it shows no ink on paper."""
+    split = _otsu(counts)
+    dark, paper = _quantile(counts, 0, split, 0.2), _quantile(counts, split, 256, 0.4)
+    if dark < 0 or paper - dark < _LEAST_CONTRAST:
+        return False
+    for grey in range(256):
+        levels[grey] = min(max((paper - grey) * 270 / (paper - dark) - 15, 0.0), 255.0)
+    return True
 
 
+@kernel
+def _quantile(counts: Array, first: int, end: int, share: float) -> int:
+    """Among these levels; -1 if no pixel has one."""
+    total = below = 0.0
+    for grey in range(first, end):
+        total += counts[grey]
+    for grey in range(first, end):
+        below += counts[grey]
+        if total and below >= share * total:
+            return grey
+    return -1
+
+
+@kernel
 def _otsu(counts: Array) -> int:
     """The first grey level of the paper."""
-    below, sums = np.cumsum(counts), np.cumsum(counts * _LEVELS)
-    between = np.square(sums[-1] * below - sums * below[-1]) / (below * (below[-1] - below) + 1)
-    return int(between.argmax()) + 1
+    pixels = light = 0.0
+    for grey in range(256):
+        pixels, light = pixels + counts[grey], light + float(grey) * counts[grey]
+    below, light_below, split, widest = 0.0, 0.0, 1, 0.0
+    for grey in range(256):
+        below, light_below = below + counts[grey], light_below + float(grey) * counts[grey]
+        apart = light * below - light_below * pixels
+        between = apart * apart / (below * (pixels - below) + 1)
+        if between > widest:
+            split, widest = grey + 1, between
+    return split

@@ -16,6 +16,7 @@ PAPER = 255
 BLANK_ROWS = 2  # at the top: exported cascades compare their features with these
 STRETCHES = 0.75, 1.35  # how far wide type may be narrowed, and dense type widened
 _LONGEST = 30_000
+_BELOW_BASELINE = np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - BASELINE  # of each row
 
 
 @dataclass(frozen=True)
@@ -41,14 +42,14 @@ def cut_strip(line: LineInk, stretch: float = 1.0, slant: float = 0.0) -> Strip:
     """`stretch` widens the text, and `slant` leans it about the baseline."""
     height, width = line.ink.shape
     size = (
-        int(np.clip(round(width * stretch * line.aspect / line.unit), 1, _LONGEST)),
-        int(np.clip(round(height / line.unit), 1, _LONGEST)),
+        min(max(round(width * stretch * line.aspect / line.unit), 1), _LONGEST),
+        min(max(round(height / line.unit), 1), _LONGEST),
     )
     method = cv2.INTER_AREA if line.unit > 1 else cv2.INTER_CUBIC
     small = cv2.resize(line.ink, size, interpolation=method)
     x_unit, y_unit = width / size[0], height / size[1]
     across = np.arange(-MARGIN, size[0] + MARGIN, dtype=np.float32)
-    down = line.below_baseline(np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - BASELINE)
+    down = line.below_baseline(_BELOW_BASELINE)
     baseline = (line.baseline_at((across + 0.5) * x_unit) / y_unit - 0.5).astype(np.float32)
     ink = cv2.remap(
         small,

@@ -47,7 +47,7 @@ class Programs:
     def __init__(self, scratch: Path) -> None:
         self._scratch = scratch
 
-    def detect(self, pages: list[Path], lang: str = "ara", jobs: int = 1, **variables: str) -> Cost:
+    def detect(self, pages: list[Path], lang: str = "ara", jobs: int = 1, **variables: Any) -> Cost:
         out = self._scratch / "out"
         return run_detect(*pages, "--lang", lang, "--jobs", jobs, "--out-dir", out, **variables)
 
@@ -86,8 +86,8 @@ def reading(data: Path, scratch: Path) -> None:
     compare(f"All {sum(len(part.pages) for part in parts)} pages, {own_cpu}", ours, theirs)
     for cpu in other_cpus:
         run_haartrain("compile", HAARTRAIN_CPU=cpu)
-        costs = [programs.detect(part.pages, part.lang, HAARTRAIN_CPU=cpu) for part in parts]
-        compare(f"The same with our kernels for {cpu}", total(costs), theirs)
+        ours = total(programs.detect(part.pages, part.lang, HAARTRAIN_CPU=cpu) for part in parts)
+        compare(f"The same with our kernels for {cpu}", ours, theirs)
 
     step = len(ordinary) // _SINGLE_PAGES
     singles = [programs.side_by_side([page], lang) for page, lang in ordinary[1::step]]
@@ -120,7 +120,7 @@ def scale(data: Path, scratch: Path) -> None:
         sorted((data / "pages" / "ara-muqtabas").glob("*.tif")),
         Programs(scratch).detect,
     )
-    many = [shutil.copy(page, scratch / f"{i}-{page.name}") for i in range(10) for page in pages]
+    many = [Path(shutil.copy(p, scratch / f"{i}-{p.name}")) for i in range(10) for p in pages]
     detect(pages[:1])
     one, two = detect(many), detect(many, jobs=2)
     print(f"{len(many)} pages, one core       {one}")
