@@ -12,6 +12,7 @@ from detect.prepare.patches import find_patches, picture_in
 from detect.prepare.thumbnails import (
     Window,
     above,
+    at_edge,
     differs,
     filled_in,
     grey_of,
@@ -93,10 +94,21 @@ class Grounds:
             boxy = cv2.countNonZero(panel.area) > (0.6 if panel.rectangular else 0.8) * np.prod(
                 frame
             )
-            if boxy and min(frame) > _LEAST_FILL * side and not self._is_highlight(laid):
+            if (
+                boxy
+                and min(frame) > _LEAST_FILL * side
+                and not (self._is_highlight(laid) or self._is_shadow(panel))
+            ):
                 box = cv2.boundingRect(panel.area)
                 windows.append(within(panel.window, window_around(box, 0, panel.area.shape)))
         return windows
+
+    def _is_shadow(self, panel: Panel) -> bool:
+        """It runs off a page that is unevenly lit, and has the paper's hue."""
+        paper, deviation = cv2.meanStdDev(self._paper.colours[::16, ::16])
+        light = panel.colour[: len(paper)] / (paper.ravel() + 1)
+        like_paper = light.max() < 1.2 * light.min() and light.min() > 0.5
+        return bool(like_paper and deviation.max() > 3 and at_edge(panel.window, self._small.shape))
 
     def _is_highlight(self, laid: _Laid) -> bool:
         """It is light, its words reach both its ends, and no other panel adjoins it."""

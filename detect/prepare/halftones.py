@@ -11,7 +11,7 @@ _ROWS = 4  # sampled in each tile
 _SWING = 70  # levels between a dot and its gap
 _COARSE, _FINE = 5, 10  # swings in a tile's average row; a line of text may have the former
 _LEAST_TILES = 8
-_SMOOTH = 0.05  # of the dots' deviation, which is what may outlast a blur
+_SMOOTH = 0.07  # of the dots' deviation, which is what may outlast a blur
 
 
 def descreen(grey: Grey) -> tuple[Grey, list[Window]]:

@@ -7,7 +7,7 @@ from detect.arrays import Array, Grey
 from detect.prepare.thumbnails import above, level_at, outlines_of, square, window_around
 
 PLAIN_LINES = 4  # times the usual strength of a direction
-_ROUGH = 16  # levels within three pixels
+_ROUGH = 22  # levels within three pixels
 _STROKE = 7  # pixels; anything thicker is ground
 _SPECTRUM = 256
 _ANGLES = np.arange(-45, 135, 1.0)

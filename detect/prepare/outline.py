@@ -75,7 +75,7 @@ def _straight_edges(blank: Array) -> Array:
     votes = cv2.blur(votes, (3, 1))
     peaks = (votes >= cv2.dilate(votes, square(5))) & (votes > 0.025 * min(blank.shape[:2]))
     points, free = np.stack([xs, ys, np.ones_like(xs)], 1).astype(float), np.ones(len(xs), bool)
-    lines = []
+    lines: list[list[float]] = []
     for peak in np.flatnonzero(peaks)[np.argsort(-votes[peaks])][: 3 * _MOST_EDGES]:
         angle, offset = divmod(peak, 2 * reach)
         near = free & (np.abs(points @ [cosines[angle], sines[angle], reach - offset]) < 2.2)

@@ -6,7 +6,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.prepare.marks import dark_marks, in_words, lines_among, off_axis
 from detect.prepare.outline import Outline, find_outlines
-from detect.prepare.thumbnails import above, averaged, grey_of, square
+from detect.prepare.thumbnails import above, averaged, grey_of, square, strongest, weakest
 from detect.prepare.views import View, view_of_sheet
 
 _OUTLINES_TRIED = 8
@@ -14,6 +14,7 @@ _THUMBNAIL_SIDE = 330
 _SQUARE = 2  # degrees, like the next
 _MOST_SLANT = 8.0
 _LEAST_MARKS = 40  # pixels
+_COARSE_PIXELS = 700_000  # the print of a smaller sheet blurs if it is turned at its own size
 _LETTERHEAD = 0.3  # of a side
 
 
@@ -37,10 +38,10 @@ def find_sheet(small: Array, step: int) -> View | None:
     for outline in outlines:
         inside = cv2.fillConvexPoly(np.zeros_like(marks), outline.corners.round().astype(int), 255)
         within, outside = marks & cv2.erode(inside, square(9)), ~cv2.dilate(inside, square(7))
-        if cv2.countNonZero(within) < _LEAST_MARKS:
+        if cv2.countNonZero(within) < _LEAST_MARKS or not _is_paper(small, inside):
             continue
         lines = lines_among(words & outside, grey, marks)
-        if _skew(outline).max() < _SQUARE and lines:
+        if _skew(outline).max() < _SQUARE and (lines or _outweigh(words & outside, words & inside)):
             continue  # a box on a printed or scanned page
         if _leaves_out_print(lines, dark_words & outside, within, ground):
             continue  # one page of an open book, or a shaded table on a skewed scan
@@ -52,7 +53,21 @@ def find_sheet(small: Array, step: int) -> View | None:
             best, least_slant = _with_letterhead(view, lines).scaled(step), slant - _SQUARE
         if slant <= _SQUARE:
             break
+    if best and best.size[0] * best.size[1] < _COARSE_PIXELS:
+        return View(best.homography @ np.diag([0.5, 0.5, 1]), (2 * best.size[0], 2 * best.size[1]))
     return best
+
+
+def _is_paper(small: Array, inside: Grey) -> bool:
+    """A band or a picture has straight edges too, but much of it is vivid or black."""
+    sample, inside = small[::4, ::4].copy(), inside[::4, ::4].copy()
+    top = strongest(sample)
+    pale = cv2.compare(cv2.multiply(weakest(sample), 2.5), top, cv2.CMP_GT) & above(top, 40)
+    return cv2.mean(pale, inside)[0] > 0.55 * 255
+
+
+def _outweigh(strays: Grey, kept: Grey) -> bool:
+    return cv2.countNonZero(strays) > 0.5 * cv2.countNonZero(kept) + _LEAST_MARKS
 
 
 def _with_letterhead(view: View, lines: list[Array]) -> View:

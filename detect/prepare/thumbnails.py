@@ -52,6 +52,12 @@ def window_around(box: tuple[int, ...], margin: int, shape: tuple[int, ...]) -> 
     )
 
 
+def at_edge(window: Window, shape: tuple[int, ...]) -> bool:
+    return any(
+        part.start == 0 or part.stop == side for part, side in zip(window, shape, strict=False)
+    )
+
+
 def within(outer: Window, inner: Window) -> Window:
     """A window of a window, in the pixels of the whole."""
     rows, columns = (

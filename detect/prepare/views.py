@@ -8,6 +8,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.prepare.marks import PLAIN_LINES, dark_marks, line_direction, off_axis
 from detect.prepare.outline import Outline
+from detect.prepare.thumbnails import enlarged, sampled, square
 
 _MOST_SKEW = 18  # degrees; layout straightens this much at no loss of sharpness
 _FOCAL_LENGTH = 0.7  # of the diagonal, as in a phone's main camera
@@ -20,15 +21,34 @@ class View(NamedTuple):
     size: tuple[int, int]
 
     def of(self, pixels: Array) -> Array:
-        """What the view shows of a picture. Beyond the frame lies the paper's colour."""
+        """What the view shows of a picture. Its edge goes on beyond the frame, to make no step."""
         width, height = self.size
-        flags = cv2.WARP_INVERSE_MAP
-        glance = self.homography @ np.diag([width / 32, height / 32, 1])
-        sample = cv2.warpPerspective(pixels, glance, (32, 32), None, flags, cv2.BORDER_REFLECT)
-        paper = np.percentile(sample.reshape(32 * 32, -1), 70, axis=0).tolist()
-        flags |= cv2.INTER_CUBIC if width * height < _SHARP_PIXELS else cv2.INTER_LINEAR
-        return cv2.warpPerspective(
-            pixels, self.homography, self.size, None, flags, cv2.BORDER_CONSTANT, paper
+        flags = cv2.INTER_CUBIC if width * height < _SHARP_PIXELS else cv2.INTER_LINEAR
+        flags |= cv2.WARP_INVERSE_MAP
+        seen = cv2.warpPerspective(
+            pixels, self.homography, self.size, None, flags, cv2.BORDER_REPLICATE
+        )
+        if (beyond := self.beyond(pixels.shape)) is not None:
+            # Letters that the frame has cut would go on as streaks.
+            step = max(round(min(self.size) / 150), 1)
+            ground = cv2.medianBlur(
+                cv2.morphologyEx(sampled(seen, step), cv2.MORPH_CLOSE, square(7)), 5
+            )
+            cv2.copyTo(enlarged(ground, step, seen.shape), beyond, seen)
+        return seen
+
+    def beyond(self, shape: tuple[int, ...]) -> Grey | None:
+        """A mask of the part of the view that a picture of this shape does not reach, if any."""
+        corners = np.array([[[0, 0], [1, 0], [1, 1], [0, 1]]], float)
+        shown = cv2.perspectiveTransform(corners * self.size, self.homography)[0]
+        height, width = shape[:2]
+        if (shown >= 0).all() and (shown <= (width, height)).all():
+            return None
+        for edge in np.array([[1, 0, 0], [0, 1, 0], [-1, 0, width], [0, -1, height]]):
+            shown = _clipped(shown, edge)
+        outline = cv2.perspectiveTransform(shown[None], np.linalg.inv(self.homography))
+        return cv2.fillConvexPoly(
+            np.full(self.size[::-1], 255, np.uint8), outline.round().astype(int), 0
         )
 
     def scaled(self, step: int) -> "View":
@@ -86,7 +106,7 @@ def _completed(outline: Outline, shape: tuple[int, ...], tilt: float) -> Array:
         normal = np.zeros(2)
         for other in np.flatnonzero(outline.seen):
             x, y = lines[other, :2]
-            quarters = (side - other) % 4
+            quarters = int(side - other) % 4
             normal += {1: (-y, x), 2: (-9 * x, -9 * y), 3: (y, -x)}[quarters]
         normal = cv2.getRotationMatrix2D((0, 0), tilt, 1)[:, :2] @ normal / np.hypot(*normal)
         lines[side] = *normal, -(shown @ normal).min()
@@ -104,7 +124,7 @@ def _clipped(polygon: Array, line: Array) -> Array:
             kept.append(polygon[i - 1] + share * (polygon[i] - polygon[i - 1]))
         if depths[i] >= 0:
             kept.append(polygon[i])
-    return np.array(kept)
+    return np.array(kept) if kept else polygon
 
 
 def _square_on(corners: Array, shape: tuple[int, ...]) -> View:

@@ -9,6 +9,7 @@ from detect.arrays import Array, Grey
 from detect.prepare.thumbnails import (
     Window,
     above,
+    at_edge,
     differs,
     filled_in,
     grey_of,
@@ -46,7 +47,7 @@ def find_zones(small: Array) -> tuple[Paper, list[Zone]]:
     sizes = np.fromiter(map(cv2.contourArea, outlines), float, len(outlines))
     inner = parents >= 0
     areas = np.where(inner, 0, sizes) - np.bincount(parents[inner], sizes[inner], len(sizes))
-    zones = []
+    zones: list[Zone] = []
     for index in np.argsort(-areas)[: min((areas >= 2 * LEAST_SIDE**2).sum(), _MOST_ZONES)]:
         box = cv2.boundingRect(outlines[index])
         if min(box[2:]) < LEAST_SIDE or areas[index] < 0.02 * box[2] * box[3]:
@@ -86,11 +87,10 @@ def _steps(pixels: Array) -> Grey:
 def _is_shadow(zone: Zone, small: Array, paper: Array) -> bool:
     """It has the paper's hue and no light marks, and runs off the page with a slanting edge."""
     view = small[zone.window]
-    at_edge = any(
-        part.start == 0 or part.stop == side
-        for part, side in zip(zone.window, small.shape, strict=False)
-    )
-    if not at_edge or cv2.countNonZero(zone.mask) < 0.01 * side_of(small) ** 2:
+    if (
+        not at_edge(zone.window, small.shape)
+        or cv2.countNonZero(zone.mask) < 0.01 * side_of(small) ** 2
+    ):
         return False
     light = cv2.mean(view, zone.mask)[: len(paper)] / paper
     (outline,) = outlines_of(zone.mask)

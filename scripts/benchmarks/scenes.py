@@ -19,6 +19,10 @@ _BRIGHT = [(230, 120, 30), (220, 40, 50), (40, 150, 230), (70, 180, 70), (210, 6
 _LIGHT = [(255, 255, 255), (255, 225, 60), (200, 235, 255), (250, 240, 215), (215, 215, 215)]
 
 
+def _floats(values: Sequence[object]) -> Array:
+    return np.array(values, np.float32)
+
+
 class Scene(NamedTuple):
     pixels: Array  # RGB
     text: str
@@ -46,7 +50,7 @@ class Composer:
         if band is not None:
             self.pixels[self.y : top + len(cover) + pad, self.em : -self.em] = band
         window = np.s_[top : top + len(cover), right - cover.shape[1] : right]
-        self.pixels[window] += cover[..., None] * (np.float32(ink) - self.pixels[window])
+        self.pixels[window] += cover[..., None] * (_floats(ink) - self.pixels[window])
         self.plain[window] = 255 - 255 * cover
         self.texts.append(text)
         self.y = top + len(cover) + pad + self.random.choice([0, self.em // 4])
@@ -73,7 +77,7 @@ class Composer:
         return self.random.choice(inks), self.random.choice(grounds)
 
     def gradient(self, colour: Colour, width: int) -> Array:
-        other = np.float32(colour) * 0.75 + self.noise.uniform(0, 64, 3)
+        other = _floats(colour) * 0.75 + self.noise.uniform(0, 64, 3)
         return np.linspace(colour, other, width)
 
     def clouds(self, shape: tuple[int, ...], grain: float, channels: int = 1) -> Array:
@@ -91,9 +95,9 @@ def bands(page: Composer) -> Scene:
     page.line(page.random.choice(_DARK + _BRIGHT), scale=page.random.uniform(1.5, 3))
     for _ in range(7):
         ink, ground = page.pair()
-        band = page.random.choice(
-            [ground, ground, page.gradient(ground, page.size[0] - 2 * page.em)]
-        )
+        shades: list[Array | Colour] = [ground, ground]
+        shades.append(page.gradient(ground, page.size[0] - 2 * page.em))
+        band = page.random.choice(shades)
         if page.random.random() < 0.6:
             page.line(ink, band, page.random.choice([1, 1, 1.6]))
         else:
@@ -129,7 +133,7 @@ def stamped(page: Composer) -> Scene:
         cv2.circle(cover, centre, round(radius * page.em), 1.0, page.em // 7)
     turn = cv2.getRotationMatrix2D(centre, page.random.uniform(-50, 50), 1)
     cover = cv2.warpAffine(cover, turn, page.size)[..., None] * page.random.uniform(0.35, 0.7)
-    colour = np.float32(page.random.choice([*_BRIGHT, (50, 60, 200), (130, 130, 130)]))
+    colour = _floats(page.random.choice([*_BRIGHT, (50, 60, 200), (130, 130, 130)]))
     if page.random.random() < 0.5:
         return page.scene(page.pixels * (1 - cover * (1 - colour / 255)))
     return page.scene(page.pixels + cover * (colour - page.pixels))
@@ -163,7 +167,7 @@ def photograph(page: Composer) -> Scene:
     for _ in range(page.random.randint(4, 14)):
         page.line((25, 25, 30))
     width, height = page.size
-    flat = np.float32([[0, 0], [width, 0], [width, height], [0, height]])
+    flat = _floats([[0, 0], [width, 0], [width, height], [0, height]])
     angle = np.radians(page.random.choice([pick(-8, 8), pick(-45, 45), pick(-180, 180)]))
     turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     centred = flat - flat.mean(0)
@@ -173,7 +177,7 @@ def photograph(page: Composer) -> Scene:
     corners += margins[:2] - corners.min(0)
     size = tuple((corners.max(0) + margins[2:]).astype(int).tolist())
     homography = cv2.getPerspectiveTransform(flat, corners.astype(np.float32))
-    paper = page.pixels * np.float32([pick(0.85, 0.95), pick(0.85, 0.92), pick(0.78, 0.95)])
+    paper = page.pixels * _floats([pick(0.85, 0.95), pick(0.85, 0.92), pick(0.78, 0.95)])
     pixels = _ground(page, size[::-1]).astype(np.float32)
     cv2.warpPerspective(paper, homography, size, pixels, cv2.INTER_LINEAR, cv2.BORDER_TRANSPARENT)
     if page.random.random() < 0.35:
@@ -193,7 +197,7 @@ def photograph(page: Composer) -> Scene:
 
 def _ground(page: Composer, shape: tuple[int, ...]) -> Array:
     pick = page.random.uniform
-    colour = np.float32(
+    colour = _floats(
         page.random.choice(
             [
                 (150, 100, 60),

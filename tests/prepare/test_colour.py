@@ -127,3 +127,13 @@ def test_outlined_light_text_on_a_clear_png_is_read(ink):
     pixels = np.dstack([cover[..., None] / 255 * ink, alpha]).astype(np.uint8)
     image = load_page(NamedBytes("subtitle", encoded(Image.fromarray(pixels))))
     assert error_rate("\n".join(page.texts), read_page(image, shipped_reader())) < 0.03
+
+
+@pytest.mark.parametrize("scale", [0.25, 0.35, 0.5])
+def test_dense_small_print_is_no_halftone(scale):
+    page = composer(lines=12)
+    text = page.plain[:, page.size[0] // 2 : -2 * page.em]
+    rows = text[(text < 128).sum(1) > 3]  # with no room between the lines
+    small = cv2.resize(rows, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    pixels = np.pad(np.tile(small, (5, 5)), 60, constant_values=255)
+    assert np.array_equal(prepare(loaded(pixels)).pixels, pixels)

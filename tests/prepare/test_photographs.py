@@ -79,3 +79,13 @@ def test_with_no_edge_in_sight_the_lines_give_the_turn():
     turn = cv2.getRotationMatrix2D((400, 400), 38, 1)
     pixels = cv2.warpAffine(page.plain, turn + [[0, 0, 300], [0, 0, 300]], SIZE, borderValue=255)
     assert error_rate("\n".join(page.texts), read(pixels)) < 0.03
+
+
+def test_a_stack_of_grainy_bands_is_no_sheet():
+    page = composer(lines=1)
+    for band in (200, 50, 160), (220, 110, 25), (35, 140, 220), (120, 15, 25), (0, 105, 115):
+        page.line((255, 255, 255), band)
+    assert (
+        prepare(loaded(0.93 * page.pixels + 8 * page.clouds(page.pixels.shape, 1.5))).homography
+        is None
+    )
