@@ -1,9 +1,9 @@
-"""Where a page's time goes, the trees for each window, and our scan beside OpenCV's."""
+"""Where the time of the mixed set goes, the trees for each window, and our scan beside OpenCV's."""
 
 import gc
 import tempfile
 import time
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,67 +12,75 @@ from unittest.mock import patch
 import cv2
 
 from detect.arrays import Grey
-from detect.cascade.model import load_model
+from detect.cascade.model import Model, load_model
+from detect.cascade.pool import Pool
 from detect.cascade.scanner import Scanner
-from detect.loading.page_file import load_page
+from detect.loading import page_file
 from detect.opencv.cascade import write_cascade
-from detect.page import page_reader as pages
+from detect.page import page_reader
 from detect.page.layout import find_lines
-from detect.reading import line_reader as lines
+from detect.reading import attempts
 from detect.reading.line_reader import LineReader
 from detect.strips.geometry import measure_line
 from detect.strips.strip import HEIGHT, WINDOW, cut_strip
-from detect.workers import one_thread
+from detect.workers import keep_freed_memory, one_thread
 from haartrain.opencv.export import to_opencv
 from scripts.benchmarks.common import benchmark_parser
+from scripts.benchmarks.mixed_set import Part, mixed_set
+
+# A stage's time leaves out that of the stages which it calls.
+_STAGES: list[tuple[str, Any, str]] = [
+    ("decoding", page_file, "load_page"),
+    ("preparing", page_reader, "prepare"),
+    ("layout", page_reader, "survey_page"),
+    ("layout", page_reader, "lay_out"),
+    ("strips", LineReader, "measure"),
+    ("strips", attempts, "cut_strip"),
+    ("features", Pool, "compute"),
+    ("cascades", Scanner, "scan"),
+    ("hits", attempts.StripScanner, "scan"),
+    ("merge", attempts, "merge"),
+    ("blocks and words", page_reader, "PageBlocks"),
+    ("the rest", page_reader, "read_page"),
+]
 
 
-def stages(reader: LineReader, scans: list[Path]) -> None:
-    spent: dict[str, float] = defaultdict(float)
+class Stopwatch:
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = dict.fromkeys((name for name, *_ in _STAGES), 0.0)
+        self.calls: Counter[str] = Counter()
 
-    def timed(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
-        def wrapper(*arguments: Any) -> Any:
-            start = time.perf_counter()
-            result = function(*arguments)
-            spent[name] += time.perf_counter() - start
+    def timed(self, stage: str, function: Callable[..., Any]) -> Callable[..., Any]:
+        def wrapper(*arguments: Any, **named: Any) -> Any:
+            start = time.process_time() - sum(self.seconds.values())
+            result = function(*arguments, **named)
+            self.seconds[stage] += time.process_time() - sum(self.seconds.values()) - start
+            self.calls[stage] += 1
             return result
 
         return wrapper
 
-    pages.read_page(load_page(scans[0]), reader)
-    letters, symbols, marks = reader.letter_scanner, reader.symbol_scanner, reader.mark_scanner
-    letters.blocks_run = letters.trees_run = symbols.trees_run = marks.trees_run = 0
-    for name, owner, attribute in (
-        ("layout", pages, "survey_page"),
-        ("layout", pages, "lines_of"),
-        ("strips", lines, "measure_line"),
-        ("strips", lines, "cut_strip"),
-        ("features", type(reader.model.pool), "compute"),
-        ("letter cascades", letters, "scan"),
-        ("symbol cascades", symbols, "scan"),
-        ("mark cascades", marks, "scan"),
-        ("hits", lines, "find_hits"),
-        ("hits", lines, "together"),
-        ("hits", lines, "count_dots"),
-        ("merge", lines, "merge"),
-        ("boxes and words", reader, "to_draft"),
-        ("boxes and words", reader, "write"),
-    ):
-        patch.object(owner, attribute, timed(name, getattr(owner, attribute))).start()
-    start = time.perf_counter()
-    for scan in scans:
-        pages.read_page(timed("decoding", load_page)(scan), reader)
-    total = time.perf_counter() - start
+
+def stages(model: Model, parts: list[Part]) -> None:
+    readers = {part.lang: LineReader(model, part.lang) for part in parts}
+    for part in parts:
+        page_reader.read_page(page_file.load_page(part.pages[0]), readers[part.lang])
+    watch, pages, lines = Stopwatch(), sum(len(part.pages) for part in parts), 0
+    for stage, owner, name in _STAGES:
+        patch.object(owner, name, watch.timed(stage, getattr(owner, name))).start()
+    for part in parts:
+        for path in part.pages:
+            page = page_reader.read_page(page_file.load_page(path), readers[part.lang])
+            lines += len(list(page.lines))
     patch.stopall()
-    for name, seconds in [
-        *spent.items(),
-        ("the rest", total - sum(spent.values())),
-        ("all", total),
-    ]:
-        print(f"{name:16} {1000 * seconds / len(scans):6.1f} ms a page")
-    run = (letters.trees_run + symbols.trees_run + marks.trees_run) / letters.blocks_run
-    held = sum(map(len, reader.model.cascades.values()))
-    print(f"Trees for each block of 64 windows, so at most for each window: {run:.0f} of {held}")
+    total = sum(watch.seconds.values())
+    for stage, seconds in [*watch.seconds.items(), ("all", total)]:
+        print(f"{stage:16} {1000 * seconds / pages:6.1f} ms a page, {seconds / total:4.0%}")
+    print(f"Strips scanned for each line that was read: {watch.calls['features'] / lines:.2f}")
+    scanner = readers["ara"].attempts.scanner
+    run = sum(each.trees_run for each in (scanner.letters, scanner.symbols, scanner.marks))
+    held = sum(map(len, model.cascades.values()))
+    print(f"Trees for a block of 32 windows: {run / scanner.letters.blocks_run:.0f} of {held}")
 
 
 def beside_opencv(reader: LineReader, strips: list[Grey]) -> None:
@@ -98,14 +106,17 @@ def beside_opencv(reader: LineReader, strips: list[Grey]) -> None:
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # as the command does
+    gc.set_threshold(100_000)  # these two as in the command
+    keep_freed_memory()
     args = benchmark_parser(__doc__).parse_args()
-    scans = sorted((args.shared / "data" / "pages" / "ara-muqtabas").glob("*.tif"))
-    reader = LineReader(load_model(args.model))
-    with one_thread():
-        stages(reader, scans)
-        images = (line.pixels for block in find_lines(load_page(scans[0]).pixels) for line in block)
-        beside_opencv(reader, [cut_strip(ink).pixels for ink in map(measure_line, images) if ink])
+    model = load_model(args.model)
+    with one_thread(), tempfile.TemporaryDirectory() as scratch:
+        parts = mixed_set(args.shared / "data", Path(scratch))
+        stages(model, parts)
+        scan = next(part for part in parts if part.name == "ara-muqtabas").pages[0]
+        blocks = find_lines(page_file.load_page(scan).pixels)
+        inks = [measure_line(line.pixels) for block in blocks for line in block]
+        beside_opencv(LineReader(model), [cut_strip(ink).pixels for ink in inks if ink])
 
 
 if __name__ == "__main__":
