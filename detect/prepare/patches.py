@@ -99,9 +99,9 @@ def _tint(
     window: Window, small: Array, paper: Array, outline: Array, area: Grey, shown: Grey, inked: Grey
 ) -> Panel | None:
     """A panel, if its thin marks are like lettering, and it is smooth without them."""
-    if solidity(outline) < 0.6:
-        return None
     side = min(cv2.minAreaRect(outline)[1])
+    if solidity(outline) < 0.6 or (side < 3 * _THICK and _is_ragged(outline, area, inked)):
+        return None
     grey, stroke = grey_of(small), square(np.clip(side / 3, _THICK, 2 * _THICK))
     inside = cv2.erode(area, square(5))
     # The gaps between dark letters are thin and light. But the edge shows which is the ground.
@@ -138,6 +138,12 @@ def _tint(
     # Sharpening leaves a fringe where two tints meet.
     ground = cv2.dilate(ground, square(3)) if is_light else cv2.erode(ground, square(3))
     return Panel(window, zone, area, np.array(cv2.mean(small, zone)[:3]), side, True, False, ground)
+
+
+def _is_ragged(outline: Array, area: Grey, inked: Grey) -> bool:
+    """A line of heavy letters is thick too, but its dots and tall strokes stick out."""
+    ring = cv2.dilate(area, square(7)) & ~cv2.dilate(area, square(3))
+    return solidity(outline) < 0.92 or cv2.mean(inked, ring)[0] > 0.07 * 255
 
 
 def _skewness(grey: Grey, mask: Grey) -> float:

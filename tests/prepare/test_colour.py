@@ -137,3 +137,11 @@ def test_dense_small_print_is_no_halftone(scale):
     small = cv2.resize(rows, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
     pixels = np.pad(np.tile(small, (5, 5)), 60, constant_values=255)
     assert np.array_equal(prepare(loaded(pixels)).pixels, pixels)
+
+
+@pytest.mark.parametrize("em", [22, 26, 32])
+def test_a_line_of_heavy_shadowed_letters_is_no_band(em):
+    line = typeset("المكتبة العامة تستقبل الطلاب كل صباح", AMIRI_BOLD, em=em).pixels
+    heavy = cv2.erode(np.pad(line, 150, constant_values=255), np.ones((3, 3), np.uint8))
+    pixels = np.minimum(heavy, np.roll(heavy, (2, 2), (0, 1)) // 2 + 128)
+    assert np.array_equal(prepare(loaded(pixels)).pixels, pixels)
