@@ -73,7 +73,7 @@ def main() -> None:
             try:
                 assert server.stdout
                 browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-                tab = browser.new_page(viewport={"width": 1200, "height": 640})
+                tab = browser.new_page(viewport={"width": 1250, "height": 640})
                 tab.set_default_timeout(120_000)
                 tab.goto(server.stdout.readline().decode().strip())
                 for name in steps(tab):
