@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from detect.page.bullets import with_bullets
 from detect.page.directions import line_runs_from_right, parted_by_script, runs_from_right
 from detect.page.kinds import kinds_of
 from detect.page.legibility import legible, without_specks
@@ -19,23 +20,28 @@ _SMALLEST_PICTURE = 3  # text sizes
 
 
 class PageBlocks:
-    """`blocks` in reading order, `pictures` and `unread`, in the pixels of the upright image."""
+    """`blocks` in reading order, `pictures` and `unread`, in the pixels of the upright image.
+
+    Layout saw only shapes. With the text at hand, lines that are not text are dropped, regions
+    are revised (verse, tables, two languages side by side), and each gets its direction and kind.
+    """
 
     def __init__(self, reading: Reading) -> None:
         self._reader, self._layout = reading.reader, reading.layout
+        self._tried = dict(reading.drafts)
         tables = [leaf for leaf in leaves(reading.layout.regions) if isinstance(leaf, Table)]
         self._drafts = legible(reading.drafts, {line for t in tables for line in t.lines})
         for table in tables:
             self._drafts |= lone_signs(table, self._drafts, self._reader.inventory.readings)
         self._regions = self._revised(reading.layout.regions)
         lines = lines_in(self._regions)
-        if unread := [line for line in lines if line not in reading.drafts]:
-            drafts = self._reader.draft([line.image.pixels for line in unread], one_page=True)
-            self._drafts |= legible(dict(zip(unread, drafts, strict=True)), set())
+        if new := [line for line in lines if line not in self._tried]:
+            self._read(new)
+        self._drafts |= with_bullets(lines, self._drafts, self._reader.inventory.readings)
         from_right = runs_from_right(lines, self._drafts, self._reader.glyphset.right_to_left)
         parts = list(self._in_order(self._regions, from_right))
         texts = [part for part in parts if not isinstance(part, Block)]
-        kinds = iter(kinds_of(texts, self._layout.rules, self._layout.placement.page_size[1]))
+        kinds = iter(kinds_of(texts, self._layout.rules, self._layout.placement))
         self.blocks = tuple(p if isinstance(p, Block) else _block(p, next(kinds)) for p in parts)
         self.pictures, self.unread = self._leftovers(lines)
 
@@ -48,10 +54,22 @@ class PageBlocks:
             elif isinstance(region, Table):
                 revised.append(settled(region, self._drafts))
             else:
-                tries = ([n] if n in self._drafts else salvaged(n) for n in region.lines)
-                lines = [part for parts in tries for part in parts]
+                lines = [part for line in region.lines for part in self._salvaged(line)]
                 revised += parted_by_script(Passage(lines), self._drafts)
         return revised
+
+    def _salvaged(self, line: FoundLine) -> list[FoundLine]:
+        """The parts of a line that did not read, if any of them does. Otherwise the line."""
+        if line in self._drafts or (parts := salvaged(line)) == [line]:
+            return [line]
+        self._read(parts)
+        return parts if any(part in self._drafts for part in parts) else [line]
+
+    def _read(self, lines: list[FoundLine]) -> None:
+        """Lines that were made after the page was read."""
+        drafts = self._reader.draft([line.image.pixels for line in lines], one_page=len(lines) > 3)
+        self._tried.update(zip(lines, drafts, strict=True))
+        self._drafts |= legible(self._tried, set(), among=lines)
 
     def _in_order(self, regions: list[Region], around: bool) -> Iterator[Block | list[ReadLine]]:
         """Tables, and the lines of each paragraph. `around`: the text round them is rtl."""

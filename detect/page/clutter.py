@@ -14,6 +14,7 @@ from detect.result import Box
 _THICKEST_RULE = 0.35  # text sizes; the strokes of headings are thicker
 _LONGEST_STROKE = 12  # a level run may be a kashida up to here
 _LEVEL_RUN = 3.5
+_SHORTEST_UNDERLINE = 1.5
 _UPRIGHT_RUN = 3
 _MURK = 36
 
@@ -26,10 +27,14 @@ def clear_clutter(darkness: Grey, pieces: Pieces, spared: Array, size: float) ->
     drawings, found = [], False
     wide, tall = pieces.width > _LEVEL_RUN * size, pieces.height > 2.3 * size
     slim = pieces.height > 7 * pieces.width
-    suspects = (wide | (tall & slim) | (pieces.height > _UPRIGHT_RUN * size)) & ~spared
+    low = (pieces.height < 0.2 * size) & (pieces.width > _SHORTEST_UNDERLINE * size)
+    suspects = (wide | low | (tall & slim) | (pieces.height > _UPRIGHT_RUN * size)) & ~spared
     for index in np.flatnonzero(suspects).tolist():
         mask = pieces.mask(index)
-        if _is_picture(mask, size):
+        if low[index] and not wide[index]:
+            xs = np.arange(pieces.left[index], pieces.right[index])
+            clutter = mask * _is_underline(darkness, xs, mask.argmax(0) + pieces.top[index], size)
+        elif _is_picture(mask, size):
             clutter = np.zeros_like(mask)
             cv2.fillConvexPoly(clutter, cv2.convexHull(cv2.findNonZero(mask)), 1)
             drawings.append(pieces.box(np.array([index])))
@@ -115,8 +120,14 @@ def clear_halftones(darkness: Grey, size: float) -> list[Box]:
     return [Box(*(step * side for side in areas.box(index))) for index in oblong[:, None]]
 
 
-def is_smudge(darkness: Grey, segment: Segment) -> bool:
-    """The dark spots of a photograph or shadow lie in murk, and words lie on paper."""
+def without_smudges(segments: list[Segment], darkness: Grey) -> list[Segment]:
+    """The dark spots of a photograph or shadow lie in murk, and words on paper, however grainy."""
+    sample = np.sort(darkness[::13, ::13], axis=None)
+    murk = min(max(_MURK, 2 * int(sample[len(sample) * 6 // 10])), 2 * _MURK)
+    return [segment for segment in segments if not _is_smudge(darkness, segment, murk)]
+
+
+def _is_smudge(darkness: Grey, segment: Segment, murk: int) -> bool:
     if segment.width > 8 * segment.size:
         return False
     top, left = (max(int(edge - segment.size), 0) for edge in (segment.y, segment.left))
@@ -124,7 +135,7 @@ def is_smudge(darkness: Grey, segment: Segment) -> bool:
         top : int(segment.y + segment.size) + 1, left : int(segment.right + segment.size)
     ]
     clear = cv2.dilate(ink_of(around), box_kernel(5, 5)) == 0
-    return bool(np.count_nonzero(around[clear] > _MURK) >= 0.22 * np.count_nonzero(clear))
+    return bool(np.count_nonzero(around[clear] > murk) >= 0.22 * np.count_nonzero(clear))
 
 
 def _is_picture(mask: Array, size: float) -> bool:
@@ -188,7 +199,7 @@ def _is_underline(darkness: Grey, xs: Array, tops: Array, size: float) -> bool:
     """Letters float above an underline, whereas they stand on the stroke that joins them."""
     heights = np.arange(1, max(round(0.55 * size), 3))[:, None]
     above = darkness[np.maximum(tops - heights, 0), xs] > INK
-    return bool((above.any(0) & ~above[:2].all(0)).mean() > 0.55)
+    return bool((above.any(0) & ~above[:2].all(0)).mean() > 0.45)
 
 
 def _erase(darkness: Grey, clutter: Array, window: tuple[slice, slice]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from detect.arrays import Array
 from detect.errors import InputError
 from detect.page.area import Area
-from detect.page.clutter import is_smudge
+from detect.page.clutter import without_smudges
 from detect.page.order import Part, Split, arrange, rows_in
 from detect.page.ownership import share_out
 from detect.page.regions import Columns, Passage, Region
@@ -51,7 +51,7 @@ class _Flow:
         self.rules = [rule for rule in level if rule.style != "dashed"]
         self.rows: dict[int, list[Row]] = {}  # by the identity of a run of segments
         segments = find_segments(area.pieces, area.size, free) if free.any() else []
-        segments = _marked_at_edge([s for s in segments if not is_smudge(area.darkness, s)], area)
+        segments = _marked_at_edge(without_smudges(segments, area.darkness), area)
         segments += _blanks(segments, level, area)
         segments += [s for n, inset in enumerate(insets) for s in _stand_ins(inset, n, area)]
         parts = self._arranged(segments)
@@ -179,6 +179,6 @@ def _marked_at_edge(segments: list[Segment], area: Area) -> list[Segment]:
     left, right, y = (
         np.array([(s.left, s.right, s.y) for s in segments]) + (area.x, area.x, area.y)
     ).T
-    source, width = area.placement.flattening.source, area.placement.survey_width
+    source, width = area.placement.flattening.source, area.placement.survey_size[0]
     room = np.minimum(source(left, y)[:, 0], width - source(right, y)[:, 0])
     return [replace(s, at_edge=r < 0.5 * area.size) for s, r in zip(segments, room, strict=True)]

@@ -1,27 +1,26 @@
 """Tell headings, list items, footnotes and running heads from paragraphs."""
 
 import re
-from itertools import takewhile
 
 import numpy as np
 
-from detect.page.paragraphs import ReadLine, begins_with_marker
+from detect.page.paragraphs import PAGE_NUMBER, ReadLine, begins_with_marker
+from detect.page.placement import Placement
 from detect.page.rules import Rule
 from detect.result import Box, enclosing
 
-_PAGE_NUMBER = re.compile(r"\W*\d{1,4}\W*")
 _NUMBER_AT_AN_END = re.compile(r"^\W*\d{1,4}\b|\b\d{1,4}\W*$")
 _NOTE_NUMBER = re.compile(r"\W{0,2}\d")
 _EDGE = 0.13  # of the page's height, within which running heads and feet lie
 
 
-def kinds_of(blocks: list[list[ReadLine]], rules: list[Rule], page_height: int) -> list[str]:
+def kinds_of(blocks: list[list[ReadLine]], rules: list[Rule], placement: Placement) -> list[str]:
     """The kind of each block of a page, from its type, its place and its first word."""
     if not blocks:
         return []
     boxes = [enclosing(each.found.box for each in block) for block in blocks]
     level = [rule for rule in rules if not rule.upright and rule.style == "solid"]
-    running = [_is_running(i, blocks, boxes, level, page_height) for i in range(len(blocks))]
+    running = [_is_running(i, blocks, boxes, level, placement) for i in range(len(blocks))]
     notes = _footnotes(blocks, boxes, level, running)
     body = [b for b, *aside in zip(blocks, running, notes, strict=True) if not any(aside)]
     size, weight = _type_of([each for block in body or blocks for each in block])
@@ -53,17 +52,21 @@ def _type_of(lines: list[ReadLine]) -> tuple[float, float]:
 
 
 def _is_running(
-    index: int, blocks: list[list[ReadLine]], boxes: list[Box], rules: list[Rule], height: int
+    index: int,
+    blocks: list[list[ReadLine]],
+    boxes: list[Box],
+    rules: list[Rule],
+    placement: Placement,
 ) -> bool:
     """One line at the top or bottom, set apart, with a page number, a rule or a wide gap in it."""
     (found, line), box = blocks[index][0], boxes[index]
-    is_number = bool(_PAGE_NUMBER.fullmatch(line.text))
-    edge = (2 if is_number else 1) * _EDGE * height
-    at_top = line.box.bottom < edge
-    if len(blocks[index]) > 1 or not (at_top or line.box.y > height - edge):
+    is_number = bool(PAGE_NUMBER.fullmatch(line.text))
+    edge = (2 if is_number else 1) * _EDGE
+    if len(blocks[index]) > 1 or edge < (depth := placement.depth(box)) < 1 - edge:
         return False
+    at_top = depth < 0.5
     gaps = [b.y - box.bottom if at_top else box.y - b.bottom for b in boxes if not _level(b, box)]
-    if not gaps or min(gaps) < 0 or height < 25 * line.box.height:
+    if not gaps or min(gaps) < 0 or placement.survey_size[1] < 25 * box.height:
         return False
     low, high = (box.bottom, box.bottom + min(gaps)) if at_top else (box.y - min(gaps), box.y)
     ruled = any(low - 2 < rule.place < high + 2 and rule.length > 20 * found.size for rule in rules)
@@ -88,18 +91,20 @@ def _footnotes(
     for at in range(1, len(own)):
         first, box, before = blocks[own[at]][0], boxes[own[at]], boxes[own[at - 1]]
         size = first.found.size
-        over = [r for r in rules if max(before.bottom, box.y - 3 * size) < r.place < box.y + 2]
+        highest = max(before.bottom + 0.25 * size, box.y - 3 * size)  # so, no underline
+        over = [rule for rule in rules if highest < rule.place < box.y + 2]
         numbered = bool(_NOTE_NUMBER.match(first.line.text))
         set_apart = over or numbered and box.y - before.bottom > size
         above = [line for index in own[:at] for line in blocks[index]]
-        if not set_apart or len(above) < 3 or box.y < top + 0.25 * (foot - top):
+        if not set_apart or len(above) < 3 or box.y < top + 0.3 * (foot - top):
             continue
         # Notes at the foot of a column end where the next column, or the margin, begins.
-        notes = list(takewhile(lambda index, y=box.y: boxes[index].y >= y, own[at:]))
+        end = next((i for i in range(at, len(own)) if boxes[own[i]].y < box.y), len(own))
+        notes = own[at:end]
         usual = _type_of(above)[0]
         ratio = _type_of([line for index in notes for line in blocks[index]])[0] / usual
         short_rule = len(over) == 1 and over[0].length < 0.6 * widest
-        largest = (1.1 if short_rule else 0.95) if over and numbered else 0.85
+        largest = (1.05 if short_rule else 0.95) if over and numbered else 0.85
         if ratio < largest and all(
             _type_of(blocks[i])[0] < (largest + 0.15) * usual for i in notes
         ):

@@ -29,7 +29,7 @@ from detect.page.segments import large_letters
 from detect.page.survey import Survey, survey_page
 from detect.page.tables.cells import fill_table
 from detect.page.tables.grid import Grid, check_cells
-from detect.page.tables.ruled import Enclosure, find_enclosures
+from detect.page.tables.ruled import Enclosure, find_enclosures, is_whole
 from detect.page.unread import stray_text
 from detect.prepare.prepared import Prepared, prepare
 from detect.result import Box
@@ -90,7 +90,7 @@ def lay_out(survey: Survey, prepared: Prepared, shape: tuple[int, ...], turn: in
     if not size:
         return Layout([], placement, rules, pictures + drawings, [])
     rules += [edge for fill in prepared.fills for edge in edges_of(placement.flat_fill(fill))]
-    enclosures = find_enclosures(rules, size)
+    enclosures = [each for each in find_enclosures(rules, size) if is_whole(each, pieces, size)]
     enclosures += [Enclosure(Grid.of_box(box), "picture") for box in photographs]
     check_cells(sum(e.grid.shape[0] * e.grid.shape[1] for e in enclosures if e.kind == "table"))
     in_lines = np.zeros(len(pieces), bool)

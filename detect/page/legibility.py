@@ -28,8 +28,12 @@ def merit(drafts: Iterable[Draft | None]) -> float:
     return float(np.concatenate([np.zeros(3), *(d.confidences for d in drafts if d)]).mean())
 
 
-def legible(drafts: dict[FoundLine, Draft | None], cells: set[FoundLine]) -> dict[FoundLine, Draft]:
-    """The lines of a page that are text. Those among `cells` may be a single sign."""
+def legible(
+    drafts: dict[FoundLine, Draft | None],
+    cells: set[FoundLine],
+    among: Iterable[FoundLine] | None = None,
+) -> dict[FoundLine, Draft]:
+    """Those of a page's lines, or of some `among` them, that are text. `cells` may be one sign."""
     heights = [draft.height for draft in drafts.values() if draft]
     oversize, usual = 2 * statistics.median(heights or [0]), merit(drafts.values())
 
@@ -41,6 +45,8 @@ def legible(drafts: dict[FoundLine, Draft | None], cells: set[FoundLine]) -> dic
         if line.on_picture and (len(texts) < 4 or sureness < _LEGIBLE_ON_A_PICTURE):
             return False
         if len(texts) < 3 and line not in cells and _is_speck(line, texts, text_block):
+            return False
+        if len(texts) < 6 and sureness < 0.9 and line not in cells and _is_scrollwork(texts):
             return False
         if draft.height > oversize:
             # Large type reads nearly as well as the rest, so what is large and doubtful is drawn.
@@ -54,7 +60,7 @@ def legible(drafts: dict[FoundLine, Draft | None], cells: set[FoundLine]) -> dic
         worded = sureness >= _LEGIBLE and any(text.isalnum() for text in texts)
         return bool(worded) and any(_continues(line, other) for other in sure if other is not line)
 
-    return {line: draft for line, draft in drafts.items() if draft and is_kept(line, draft)}
+    return {n: draft for n in among or drafts if (draft := drafts[n]) and is_kept(n, draft)}
 
 
 def _is_plainly_text(draft: Draft) -> bool:
@@ -69,10 +75,17 @@ def _continues(line: FoundLine, other: FoundLine) -> bool:
     return flush and alike and size < abs(line.y - other.y) < 4 * size and line.letters > 0
 
 
+def _is_scrollwork(texts: Sequence[str]) -> bool:
+    """The ornament at a frame's corner reads as a few upright strokes."""
+    return len(texts) > 1 and not "".join(texts).strip("الأإ!|lI")
+
+
 def _is_speck(line: FoundLine, texts: Sequence[str], text_block: Box | None) -> bool:
     """Dust, staples and the edge of the paper read well, as a dot or a stroke."""
     if text_block is None:  # in a crop of one character, that is all there is
         return line.image.box.height < _SMALLEST_ALONE * max(line.image.page_size)
+    if texts[0] in "٠۰" and texts[-1] in "١۱":
+        return False  # a ten
     beside = line.box.right < text_block.x or line.box.x > text_block.right
     return all(text in _DOTS_AND_STROKES for text in texts) and (beside or texts[0] not in "1١۱")
 

@@ -7,6 +7,7 @@ from detect.arrays import Grey
 from detect.page.layout import Layout
 from detect.page.legibility import is_text, merit
 from detect.page.regions import FoundLine, Table, leaves
+from detect.page.rereading import reread
 from detect.page.survey import Survey
 from detect.reading.assembly import Draft
 from detect.reading.line_reader import LineReader
@@ -35,12 +36,13 @@ def read_upright(survey: Survey, lay_out: Callable[[int], Layout], reader: LineR
     first = 0 if 2 * survey.across > 1 else 90
     layouts = {first: lay_out(first)}
     reading = _read(first, layouts[first], reader)
-    if merit(reading.drafts.values()) >= _SURELY_UPRIGHT:
-        return reading
-    if first or survey.across < _PLAIN_DIRECTION:
-        layouts[90 - first] = lay_out(90 - first)
-    turn = _best_turn(layouts, reading.reader)
-    return reading if turn == first else _read(turn, layouts.get(turn) or lay_out(turn), reader)
+    if merit(reading.drafts.values()) < _SURELY_UPRIGHT:
+        if first or survey.across < _PLAIN_DIRECTION:
+            layouts[90 - first] = lay_out(90 - first)
+        if (turn := _best_turn(layouts, reading.reader)) != first:
+            reading = _read(turn, layouts.get(turn) or lay_out(turn), reader)
+    reread(reading.drafts, reading.reader)
+    return reading
 
 
 def _read(turn: int, layout: Layout, reader: LineReader) -> Reading:

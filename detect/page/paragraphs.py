@@ -9,6 +9,7 @@ from detect.page.legibility import BULLETS
 from detect.page.regions import FoundLine
 from detect.result import Line
 
+PAGE_NUMBER = re.compile(r"\W*\d{1,4}\W*")
 # A bullet, or a number or single letter with a bracket, dash or full stop after it.
 _MARKER = re.compile(
     rf"[{re.escape(BULLETS)}]\s|•|[(\[]?\s?(\d{{1,3}}|[^\W\d]ـ?)\s?([-–)\]]|\.(?=\s)|ـ\s)(?!\s?\d)\s?\S"
@@ -72,6 +73,8 @@ def _begins_anew(paragraph: list[ReadLine], new: ReadLine, margins: tuple[float,
     (indent, room), (new_indent, _) = (
         (line.box.x - margins[0], margins[1] - line.box.right)[::way] for line in (above, below)
     )
+    if new_indent > 3 * below.size and PAGE_NUMBER.fullmatch(new.line.text):
+        return True
     first_word = new.line.words[0].box.width * below.box.width / new.line.box.width
     if room > first_word + 2 * above.size:
         return True

@@ -20,7 +20,7 @@ class Placement:
     to_page: Array  # a homography from those to the upright image
     to_survey: Array  # and one from the prepared page to them
     page_size: tuple[int, int]  # width and height of the upright image
-    survey_width: int
+    survey_size: tuple[int, int]  # likewise of the sheet, as the survey has it
 
     @classmethod
     def of(
@@ -37,7 +37,13 @@ class Placement:
         warp = np.eye(3) if prepared.homography is None else prepared.homography
         to_page = _turning(shape, turn) @ warp @ np.linalg.inv(to_survey)
         height, width = shape[::-1] if turn % 180 else shape
-        return cls(flattening, to_page, to_survey, (width, height), survey.pixels.shape[1])
+        rows, columns = survey.pixels.shape
+        return cls(flattening, to_page, to_survey, (width, height), (columns, rows))
+
+    def depth(self, box: Box) -> float:
+        """How far down the sheet a box lies, from 0 to 1."""
+        x, y = np.array([[box.x + box.width / 2], [box.y + box.height / 2]])
+        return float(self.flattening.source(x, y)[0, 1] / self.survey_size[1])
 
     def points_on_page(self, x: Array, y: Array) -> Array:
         return _mapped(self.to_page, self.flattening.source(x, y))

@@ -48,7 +48,7 @@ class Rule:
         return float(self.across[len(self.across) // 2])
 
     def at(self, along: Array | float) -> Array:
-        return np.interp(along, self.along, self.across)
+        return np.asarray(np.interp(along, self.along, self.across))
 
     def reaching(self, along: float) -> "Rule":
         """Made long enough to pass that point."""
@@ -120,7 +120,7 @@ class _Strokes:
         long &= length > _SLENDERNESS * (pieces.area / pieces.width - 2)
         long &= pieces.height < 0.1 * length + self.size / 2
         self.free &= ~long
-        return [self._rule(index) for index in np.flatnonzero(long)]
+        return [self._rule(index) for index in np.flatnonzero(long).tolist()]
 
     def take_between(self, others: list[Rule]) -> list[Rule]:
         """The strokes that run without a break from one of these rules to another."""
@@ -135,7 +135,8 @@ class _Strokes:
                 near = beside & (np.abs(crossing - own) < reach + other.thickness / 2)
                 found[near] = crossing[near]
         rules = []
-        for index in np.flatnonzero(self.free & (ends[0] >= 0) & (ends[1] - ends[0] > self.size)):
+        spanning = self.free & (ends[0] >= 0) & (ends[1] - ends[0] > self.size)
+        for index in np.flatnonzero(spanning).tolist():
             rule, along = self._rule(index), np.arange(*ends[:, index].astype(int))
             if np.count_nonzero(self.slack[rule.at(along).astype(int), along] == 0) <= 1:
                 self.free[index] = False

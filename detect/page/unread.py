@@ -35,7 +35,8 @@ def looks_like_text(line: FoundLine) -> bool:
     if not line.letters or box.width < max(line.size, 0.9 * box.height):
         return False
     pieces = Pieces.of((line.image.pixels < 128).view(np.uint8))
-    blobs = pieces.area > 0.6 * pieces.width * pieces.height
+    blobs = (pieces.area > 0.6 * pieces.width * pieces.height) & (pieces.crossings < 1.15)
+    blobs &= pieces.height < 2 * pieces.width
     inked = np.count_nonzero(line.image.pixels.min(0) < 128) / len(line.xs)
     penned = (
         0.04 < line.weight / line.size < 0.35 and pieces.area[blobs].sum() < 0.6 * pieces.area.sum()

@@ -6,6 +6,7 @@ import numpy as np
 
 from detect.page.directions import Drafts, runs_from_right
 from detect.page.regions import Columns, FoundLine, Passage, Region
+from detect.script.glyphset import split_form
 
 _FEWEST_VERSES = 4
 _RHYMING = 0.7  # of the verses; lines of prose end alike about a fifth of the time
@@ -22,7 +23,7 @@ def as_verse(region: Columns, drafts: Drafts) -> Region:
         return region
     if not runs_from_right(sides[0] + sides[1], drafts, otherwise=False):
         return region
-    partners = {}
+    partners: dict[FoundLine, FoundLine] = {}
     for first in sides[0]:
         second = min(sides[1], key=lambda line: abs(line.y - first.y))
         if abs(second.y - first.y) < 0.7 * first.size and second not in partners.values():
@@ -40,6 +41,7 @@ def as_verse(region: Columns, drafts: Drafts) -> Region:
 
 
 def _last_letter(line: FoundLine, drafts: Drafts) -> str:
-    """Its naked shape, since dots are misread more often."""
+    """Its naked shape, since dots are misread more often. Long vowels may follow the rhyme."""
     readings = drafts[line].readings if line in drafts else []
-    return next((each.form for each in reversed(readings) if each.text.isalpha()), "")
+    letters = (each for each in reversed(readings) if each.text.isalpha())
+    return next((split_form(each.form)[0] for each in letters if each.text not in "او"), "")

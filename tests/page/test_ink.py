@@ -6,6 +6,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from support import AMIRI_BOLD, SANS
 from support_layout import Sheet
 
+from detect.components import look_up
 from detect.page.binarise import is_light_on_dark
 from detect.page.pieces import Pieces
 
@@ -35,3 +36,13 @@ def test_the_polarity_of_a_tight_crop(font, text):
 
 def test_a_small_page_on_a_black_table_is_not_inverted():
     assert not is_light_on_dark(np.pad(Sheet(em=20).paragraph().pixels, 300))
+
+
+@pytest.mark.parametrize("step", [1, 3])
+@pytest.mark.parametrize("window", [np.s_[:, :], np.s_[5:90, 2:11], np.s_[40:, 0:5]])
+def test_look_up_is_indexing(step, window):
+    labels = np.random.default_rng(0).integers(0, 9, (20, 30), np.int32)
+    values = np.arange(9, dtype=np.uint8) * 7
+    assert np.array_equal(
+        look_up(values, labels, window, step), values[labels[window][::step, ::step]]
+    )

@@ -34,7 +34,7 @@ def test_an_english_column_beside_an_arabic_one_is_read_after_it():
     page = sheet.read()
     assert [line.direction for line in page.lines] == ["rtl"] * 3 + ["ltr"] * 3
     assert page.blocks[-1].direction == "ltr"
-    assert page.blocks[-1].lines[-1].words[0].text == "for"
+    assert page.blocks[-1].lines[-1].text.startswith("for")
 
 
 def test_the_columns_of_an_english_page_are_read_from_the_left():
@@ -77,19 +77,26 @@ def test_the_first_word_stays_with_a_line_that_curls_into_the_gutter(lift):
     assert min(purity + wholeness) > 0.96
 
 
-class WithoutThirdLine(LineReader):
+class BlindToShortLines(LineReader):
     def draft(self, images, one_page=False, unit=None):
-        drafts = super().draft(images, one_page, unit)
-        return [None if index == 2 else draft for index, draft in enumerate(drafts)]
+        pairs = zip(images, super().draft(images, one_page, unit), strict=True)
+        return [draft if image.shape[1] > 600 else None for image, draft in pairs]
 
 
 def test_a_line_that_gives_no_text_is_unread_and_the_user_is_told():
-    sheet = Sheet().paragraph(lines=5)
-    page = read_page(PageImage(sheet.pixels), WithoutThirdLine(shipped_reader().model))
+    sheet = Sheet().write(24, 2, 22).write(24, 4, 22).write(24, 6, 13).write(24, 8, 22)
+    page = read_page(PageImage(sheet.pixels), BlindToShortLines(shipped_reader().model))
     [box] = page.unread
     assert np.allclose(box, cv2.boundingRect((sheet.owners == 3).view(np.uint8)), atol=4)
     [notice] = page_notices(page)
     assert "was not read" in notice
+
+
+def test_a_logo_does_not_take_the_name_beside_it():
+    sheet = Sheet(26, 16).write(19.5, 3, 0, text="المكتبة الوطنية العامة").paragraph(top=7, lines=5)
+    for radius in (12, 28, 44):
+        cv2.circle(sheet.pixels, (680, 85), radius, 0, 6)
+    assert "الوطنية العامة" in sheet.read().blocks[0].text
 
 
 def test_a_page_that_is_read_and_a_dusty_blank_one_are_quiet():

@@ -92,7 +92,7 @@ def _has_no_prose(rows: list[Phrases], gutters: Array, size: float) -> bool:
     prose = (widest > 1.5 * _PROSE) & ((widths > 0.8 * widest).mean(0) > 0.6)
     usual = np.array([np.median(column[column > 0]) for column in widths.T])
     narrow = np.count_nonzero(usual < _PROSE)
-    return len(usual) > 2 and not prose.any() and narrow >= max(0.6 * len(usual), 2)
+    return bool(len(usual) > 2 and not prose.any() and narrow >= max(0.6 * len(usual), 2))
 
 
 def _gutters(rows: list[Phrases], size: float) -> Array:

@@ -40,11 +40,11 @@ class Phrases:
 
     def crosses(self, x: Array) -> Array:
         """For each x, whether a phrase passes it."""
-        return ((self.left[:, None] < x) & (self.right[:, None] > x)).any(0)
+        return np.logical_or.reduce((self.left[:, None] < x) & (self.right[:, None] > x))
 
     def crosses_each(self, x: Array) -> Array:
         """For each phrase, whether it passes any x."""
-        return ((self.left[:, None] <= x) & (self.right[:, None] >= x)).any(1)
+        return np.logical_or.reduce((self.left <= x[:, None]) & (self.right >= x[:, None]))
 
     def columns(self, gutters: Array) -> Array:
         """The column of each phrase."""

@@ -1,11 +1,11 @@
 """Make tables and frames of the rules that meet one another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from detect.arrays import Array
-from detect.page.pieces import clusters, groups
+from detect.page.pieces import Pieces, clusters, groups
 from detect.page.rules import Rule, meetings
 from detect.page.tables.grid import Grid, Span
 
@@ -23,6 +23,7 @@ class Enclosure:
 
     grid: Grid
     kind: str  # "table", "frame" or "picture"
+    shaded: bool = False  # it has no rules, only the edges of coloured cells
 
 
 def find_enclosures(rules: list[Rule], size: float) -> list[Enclosure]:
@@ -34,8 +35,29 @@ def find_enclosures(rules: list[Rule], size: float) -> list[Enclosure]:
         shaded = all(rule.style == "edge" for rule in down)
         if not grid or shaded and _is_stripe(grid, [r for r in level if r not in across], size):
             continue
-        found += _enclosures(grid, size)
+        # A side tab or a bracket that meets a heading's rule encloses nothing.
+        corner_only = min(len(_in_line(way, size)) for way in (across, down)) < 3
+        if corner_only and all(_overhangs(a, b, size) for a, b in ((across, down), (down, across))):
+            continue
+        found += [replace(each, shaded=shaded) for each in _enclosures(grid, size)]
     return found
+
+
+def _overhangs(rules: list[Rule], crossing: list[Rule], size: float) -> bool:
+    low, high = min(rule.place for rule in crossing), max(rule.place for rule in crossing)
+    return any(max(low - rule.start, rule.end - high) > 2 * _OVERHANG * size for rule in rules)
+
+
+def is_whole(table: Enclosure, pieces: Pieces, size: float) -> bool:
+    """Shading may cover only some columns, and then the table's text goes on beside it."""
+    if not table.shaded or table.kind != "table":
+        return True
+    box = table.grid.box()
+    beside = np.maximum(box.x - pieces.right, pieces.left - box.right)
+    near = pieces.bodies(size) & (beside > 0) & (beside < 2.5 * size)
+    near &= (pieces.y > box.y) & (pieces.y < box.bottom)
+    rows, _ = table.grid.places(pieces.x[near], pieces.y[near])
+    return len(set(rows.tolist())) < 0.7 * table.grid.shape[0]
 
 
 def _networks(

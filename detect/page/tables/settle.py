@@ -43,7 +43,8 @@ def _two_languages(table: Table, drafts: Drafts) -> Columns | None:
 
 
 def _has_words(line: FoundLine, drafts: Drafts) -> bool:
-    return line in drafts and np.mean([text.isalpha() for text in drafts[line].texts]) > 0.5
+    texts = drafts[line].texts if line in drafts else []
+    return 2 * sum(map(str.isalpha, texts)) > len(texts)
 
 
 def _is_figure(line: FoundLine, drafts: Drafts) -> bool:
