@@ -12,6 +12,7 @@ import numpy as np
 from detect.arrays import Array, Grey
 from detect.prepare.thumbnails import (
     Window,
+    at_edge,
     differs,
     outlines_of,
     side_of,
@@ -25,7 +26,7 @@ from detect.prepare.zones import LEAST_SIDE, RIM, Paper, Zone
 
 _OTHER_COLOUR = 10  # levels, like the next
 _PALE = 70
-_RECTANGULAR = 0.92  # of the smallest rectangle round it
+_RECTANGULAR, _NEARLY_RECTANGULAR = 0.92, 0.84  # of the smallest rectangle round it
 _SOLID = 0.9  # of its convex hull
 _MANY_MARKS = 6  # more than the counters in one bold word
 _WIDEST_STROKE = 0.08  # of the page's side
@@ -88,7 +89,10 @@ def _panels_of(zone: Zone, colour: Array, small: Array, paper: Paper) -> list[Pa
             continue
         if lettered := _is_lettering(own):
             outline = _without_bays(area, outline, small[window], paper.colours[window])
-        side, rectangular = min(cv2.minAreaRect(outline)[1]), _is_rectangle(outline)
+        side = min(cv2.minAreaRect(outline)[1])
+        # A photographed cell is bent. So is a finger with its nail, but that is at the edge.
+        bent = own and not lettered and side > 3 * LEAST_SIDE and not at_edge(window, small.shape)
+        rectangular = _is_rectangle(outline, _NEARLY_RECTANGULAR if bent else _RECTANGULAR)
         panel = Panel(window, zone.mask[part] & area, area, colour, side, lettered, rectangular)
         if _is_shaped_like_a_ground(panel, outline, own, small[window]):
             panels.append(panel)
@@ -126,9 +130,9 @@ def _is_lettering(marks: list[Array]) -> bool:
     return len(marks) > 3 or any(solidity(mark) < 0.72 for mark in marks)
 
 
-def _is_rectangle(outline: Array) -> bool:
+def _is_rectangle(outline: Array, share: float = _RECTANGULAR) -> bool:
     width, height = cv2.minAreaRect(outline)[1]
-    return cv2.contourArea(outline) > _RECTANGULAR * width * height
+    return cv2.contourArea(outline) > share * width * height
 
 
 def _is_shaped_like_a_ground(
