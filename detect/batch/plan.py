@@ -48,8 +48,6 @@ def plan(inputs: list[Input], options: Options) -> list[Target]:
     if options.out_dir is None:
         _check_fits_standard_output(targets, options.format)
     _check_spares_inputs(targets, inputs)
-    if options.skip_existing:
-        return [target for target in targets if not all(map(os.path.isfile, target.files))]
     return targets
 
 

@@ -36,18 +36,19 @@ def run_batch(names: Sequence[str], options: Options) -> int:
         if each.failure is not None:
             report.fail(each.failure)
     journals = open_journals(targets, options)
-    work = [
+    asked = [
         (target, journal)
         for target, journal in zip(targets, journals, strict=True)
-        if not (journal and journal.is_written)
+        if not (options.skip_existing and all(map(os.path.isfile, target.files)))
     ]
+    work = [(target, journal) for target, journal in asked if not (journal and journal.is_written)]
     pages = [
         (target.source, number)
         for target, journal in work
         for number in target.pages
         if not (journal and journal.has_page(number))
     ]
-    if done := sum(len(target.pages) for target in targets) - len(pages):
+    if done := sum(len(target.pages) for target, _ in asked) - len(pages):
         report.say(f"resuming an earlier run, which read {done} of the {done + len(pages)} pages")
     if work:
         from detect.batch.dispatch import read_pages  # the reader: not before there is work for it
