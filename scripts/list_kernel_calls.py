@@ -16,6 +16,8 @@ from detect.kernels.signatures import name_of
 from detect.kernels.supply import CALLS, Call, keys_of, known_calls
 
 HEAD = "# Group, kernel and signature. Written by `python -m scripts.list_kernel_calls`.\n"
+# Tables and colour need some that the example does not, and each would wait for a compiler anew.
+_OF_MANY_PAGES = ("detect.components", "detect.page.", "detect.prepare.")
 
 
 def calls_made() -> set[Call]:
@@ -35,7 +37,7 @@ def cached_calls() -> Iterator[tuple[int, Call]]:
 
 
 def group_of(call: Call, for_any_page: set[Call]) -> str:
-    if call in for_any_page:
+    if call in for_any_page or call.kernel.startswith(_OF_MANY_PAGES):
         return "page"
     if ".opencv." in call.kernel:
         return "opencv"
@@ -43,12 +45,13 @@ def group_of(call: Call, for_any_page: set[Call]) -> str:
 
 
 def main() -> None:
-    detect.read(data_folder("annotations") / "example.png")
+    # Named as a user's would be, the model is unpacked afresh, as in a new installation.
+    detect.read(data_folder("annotations") / "example.png", model=data_folder("cascades"))
     for_any_page = calls_made()
     listed = known_calls()
     wanted = keys_of(listed)
     compile_calls({key: wanted[key] for key in wanted if not cache.fetch(key)})
-    of_pages = {call.kernel for call in for_any_page}
+    of_pages = {call.kernel for call in for_any_page if not call.kernel.startswith(_OF_MANY_PAGES)}
     outdated = {
         c for c in listed.keys() - for_any_page if listed[c] == "page" and c.kernel in of_pages
     }

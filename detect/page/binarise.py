@@ -40,9 +40,7 @@ def darkness_of(pixels: Grey, size: float) -> Grey:
     paper = cv2.morphologyEx(paper, cv2.MORPH_CLOSE, box_kernel(7, 7))
     darkest = max(round(_DARKEST_PAPER * percentile(paper[::4, ::4], 90)), 32)
     # Dark surroundings grow by a cell, or their rim would pass for ink.
-    paper = _spread(cv2.erode(paper, box_kernel(3, 3)), step, pixels.shape)
-    darkness = cv2.subtract(paper, pixels)
-    cv2.divide(darkness, cv2.max(paper, np.full_like(paper, darkest)), darkness, scale=255)
+    darkness = _below_paper(pixels, cv2.erode(paper, box_kernel(3, 3)), step, darkest)
 
     peaks = _cells(cv2.dilate(darkness, box_kernel(step, step)), step)
     parting, _ = cv2.threshold(peaks, 0, 255, cv2.THRESH_OTSU)
@@ -54,6 +52,17 @@ def darkness_of(pixels: Grey, size: float) -> Grey:
     least = min(max(_FAINTEST_INK * usual, 3.5 * grain, 2 * _LEAST_CONTRAST), 1.1 * usual, 255)
     level = np.maximum(cv2.dilate(peaks, box_kernel(7, 5)), np.uint8(least))
     return cv2.divide(darkness, _spread(cv2.blur(level, (3, 3)), step, pixels.shape), scale=255)
+
+
+def _below_paper(pixels: Grey, cells: Grey, step: int, darkest: int) -> Grey:
+    """How much darker than its paper each pixel is, as a share of that paper's lightness."""
+    if cells.min() == 255:
+        return cv2.bitwise_not(pixels)
+    paper = _spread(cells, step, pixels.shape)
+    darkness = cv2.subtract(paper, pixels)
+    if cells.min() < darkest:
+        paper = cv2.max(paper, np.full_like(paper, darkest))
+    return cv2.divide(darkness, paper, darkness, scale=255)
 
 
 def ink_of(darkness: Grey) -> Array:

@@ -2,8 +2,8 @@
 
 import itertools
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,12 +35,18 @@ class Draft(NamedTuple):
     @property
     def right_to_left(self) -> bool | None:
         """By the script of most of its letters. None if it has no letter, as with a number."""
-        kinds = Counter(unicodedata.bidirectional(text[0]) for text in self.texts if text.isalpha())
-        return 2 * (kinds["AL"] + kinds["R"]) >= kinds["L"] if kinds else None
+        sides = [_letters_side(reading.text) for reading in self.readings]
+        return 2 * sides.count("R") >= sides.count("L") if any(sides) else None
 
     @property
     def height(self) -> int:
         return int((self.boxes[:, 1] + self.boxes[:, 3]).max() - self.boxes[:, 1].min())
+
+
+@cache
+def _letters_side(text: str) -> str:
+    """Its bidi class, with R for Arabic letters too. Empty if it is no letter."""
+    return unicodedata.bidirectional(text[0]).replace("AL", "R") if text.isalpha() else ""
 
 
 def assemble(

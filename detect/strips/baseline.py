@@ -74,10 +74,11 @@ def match_profiles(profiles: Array, offsets: Array, template: Array, reach: int)
     height = profiles.shape[1]
     match = np.zeros((len(profiles), 2 * reach + 1), np.float32)
     for piece in range(len(profiles)):
-        for move in range(2 * reach + 1):
-            start = height // 2 - int(np.rint(offsets[piece])) - move + reach
-            total = np.float32(0)
-            for row in range(max(-start, 0), min(height, len(template) - start)):
-                total += profiles[piece, row] * template[start + row]
-            match[piece, move] = total
+        start = height // 2 - int(np.rint(offsets[piece])) + reach
+        for row in range(height):  # outermost, so that the sums need not wait for one another
+            ink, last = profiles[piece, row], start + row
+            for move in range(
+                max(last + 1 - len(template), 0), min(last, 2 * reach) + 1 if ink else 0
+            ):
+                match[piece, move] += ink * template[last - move]
     return match
