@@ -1,5 +1,6 @@
 """Take drafts of lines apart and put them together."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from detect.reading.merge import NOTHING, WORD_SPACE
 
 _BETWEEN_NUMBERS = frozenset("/:،-")
 _NARROW_DIGITS = frozenset("01٠١۰۱")  # they stand in as wide a place as the others
+_LONG_NUMBER = re.compile("0{7,}")
 _SPACED = 0.3  # of a digit's height
 
 
@@ -65,4 +67,19 @@ def with_numbers_spaced(draft: Draft) -> Draft:
             if gaps.mean() > _SPACED - 0.08 * (texts[at] == "/"):
                 separators[at] = separators[at] if texts[at] == "،" else WORD_SPACE
                 separators[at + 1] = WORD_SPACE
+    digits = "".join("0" if text.isdecimal() else " " for text in texts)
+    for run in _LONG_NUMBER.finditer(digits):
+        for at in np.flatnonzero(_between_groups(draft.boxes[run.start() : run.end()])).tolist():
+            separators[run.start() + at + 1] = WORD_SPACE
     return draft._replace(separators=separators)
+
+
+def _between_groups(digits: Array) -> Array:
+    """For each gap between the boxes, whether it is wide both edge to edge and centre to centre.
+
+    The first alone misleads where all digits have one width, and the second where they have not.
+    """
+    x, _, width, height = digits.T
+    gaps, pitches = x[:-1] - x[1:] - width[1:], -np.diff(x + width / 2)
+    wide = gaps > np.percentile(gaps, 25) + 0.22 * height.max()
+    return wide & (pitches > 1.25 * np.percentile(pitches, 25))

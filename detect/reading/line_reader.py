@@ -113,8 +113,8 @@ class LineReader:
         """Lines are read until their skeleton decides, which the first usually does."""
         style, evidence = self.model.style, LanguageEvidence(self.model)
         for image in images:
-            if attempt := self._first_attempt(image):
-                evidence.add([self._to_draft(attempt, image.shape)])
+            if (ink := self.measure(image)) and not ink.stands:  # Latin and digits tell nothing
+                evidence.add([self._to_draft(self.attempts.at(ink), image.shape)])
             if evidence.decisive:
                 break
         if all(language.profile is not None for language in self.model.languages.values()):

@@ -15,11 +15,12 @@ _ANY_EASTERN = frozenset("".join(EASTERN_DIGITS))
 # In scan order, so the fraction comes first. Only a group of three digits can be of thousands.
 _DECIMAL_COMMA = re.compile("(?<![0,])(?!000,)0+,(?=0+(?![0,]))")
 _ZEROS = "\u0660\u06f0"
+_DIGIT_FOR_LETTER = re.compile(r"(?<=[a-z]{3})(?P<first>0)(?!\w)|(?<=[a-z]{2})[01](?=[a-zA-Z]{2})")
 _GROUP = re.compile(r"[(+]?\d+\)?[.,،]?")
 
 
 def settle_numbers(texts: list[str], separators: Sequence[int], glyphset: GlyphSet) -> list[str]:
-    for settle in (_settle_zeros, _settle_digits, _settle_commas):
+    for settle in (_settle_zeros, _settle_latin_words, _settle_digits, _settle_commas):
         texts = settle(texts, separators, glyphset)
     return texts
 
@@ -61,6 +62,20 @@ def _settle_zeros(texts: list[str], separators: Sequence[int], glyphset: GlyphSe
         if all(abs(at - other) > near for other in counted) and {*"٪%=:()[]"}.isdisjoint(run):
             sign = "•" if at == 0 and separators[1] else "."
             settled[at] = sign if sign in glyphset.symbols else texts[at]
+    return settled
+
+
+def _settle_latin_words(
+    texts: list[str], separators: Sequence[int], glyphset: GlyphSet
+) -> list[str]:
+    """A 0 before or amid small letters is an O, and a 1 amid them an l."""
+    if "0" not in texts and "1" not in texts or "O" not in glyphset.symbols:
+        return texts
+    spaced = [" " * bool(space) + text[0] for text, space in zip(texts, separators, strict=True)]
+    line, settled = "".join(spaced), list(texts)
+    for found in _DIGIT_FOR_LETTER.finditer(line):
+        letter = "O" if found["first"] else "o" if found[0] == "0" else "l"
+        settled[found.start() - line.count(" ", 0, found.start())] = letter
     return settled
 
 

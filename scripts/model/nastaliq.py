@@ -17,8 +17,8 @@ from scripts.model.tuning import Trial, fitted, tight
 _SHARES = {"urd": 0.78, "fas": 0.22}
 _FACES = re.compile("NotoNastaliqUrdu|Gulzar|hussaini")
 _EARLY_FACES = re.compile("NotoNastaliqUrdu|hussaini")
-_EARLY = plan_of((3000, 12, 0.55, 3), (4000, 22, 0.4, 6), *[(6000, 32, 0.35, 12)] * 3)
-_LATE = plan_of(*[(7000, 34, 0.32, 14)] * 3, (7000, 16, 0.28, 14))
+_EARLY = plan_of((3000, 12, 0.55, 3), (4000, 22, 0.4, 6), (6000, 32, 0.35, 12))
+_LATE = plan_of(*[(6000, 34, 0.33, 12)] * 3, (6000, 22, 0.3, 12))
 _TRIED_LINES = {"urd": 480, "fas": 144}
 
 
