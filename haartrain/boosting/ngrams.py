@@ -47,8 +47,8 @@ def _count(text: str, alphabet: str) -> list[_Grams]:
     for n in range(1, min(ORDER, len(stream))):
         grams = (grams[:-1] << 8) | stream[n:]
         keys, counts = np.unique(grams, return_counts=True)
-        parts = keys >> 8, keys & ((1 << 8 * n) - 1)
-        orders.append(_Grams(keys, counts, *map(orders[-1].keys.searchsorted, parts)))
+        place = orders[-1].keys.searchsorted
+        orders.append(_Grams(keys, counts, place(keys >> 8), place(keys & ((1 << 8 * n) - 1))))
     return orders
 
 
