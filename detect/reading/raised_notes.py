@@ -20,6 +20,8 @@ _NOTE = re.compile(rf"{_BARE}|\){_BARE}\(|\]{_BARE}\[")
 # Metal type sets vowel marks beside their letters. They pass for these, but are less tall.
 _LIKE_VOWELS = ("١1٥۵٦٩۹9٢٧7٨سد", 9.5), ("۶6", 13.0)  # in strip pixels
 _SURE, _LEGIBLE, _LEGIBLE_LETTER = 0.9, 0.5, 0.75
+_QUOTES, _WIDEST_QUOTE = "\"'“”‘’", 11.0  # which look like ١١ when enlarged
+_BRACKETS = ("(", ")", "[", "]")
 _LETTER_SIZE = 0.68  # against the line's type
 _PAPER_AROUND = 2
 
@@ -31,6 +33,9 @@ def raised_notes(line: LineInk, draft: Draft) -> Iterator[list[LineInk]]:
         left, right = (np.array([0, ink.shape[1]]) + corner[0]) * line.shrink[0] + line.origin[0]
         over = (middles > left) & (middles < right)
         read = draft.boxes[over, 2].sum() > 0.7 * (right - left)
+        quoted = any(draft.readings[at].text in _QUOTES for at in np.flatnonzero(over))
+        if quoted and over.sum() == 1 and ink.shape[1] < _WIDEST_QUOTE * line.unit:
+            continue
         if not (read and draft.confidences[over].min() > _SURE):
             yield list(_guesses(line, ink, corner))
 
@@ -63,6 +68,8 @@ def with_note(line: Draft, note: Draft) -> Draft:
     left, right = note.boxes[:, 0].min(), (note.boxes[:, 0] + note.boxes[:, 2]).max()
     middles = line.boxes[:, 0] + line.boxes[:, 2] / 2
     letters = np.array(["." in reading.form for reading in line.readings])
+    if note.texts[0] not in _BRACKETS:  # they may hang too low to have been in its group
+        letters |= np.isin(line.texts, _BRACKETS)
     kept = (middles < left - 1) | (middles > right + 1) | (letters & (line.confidences > _LEGIBLE))
     place = np.count_nonzero(middles > (left + right) / 2)
     before, after = (
@@ -72,5 +79,6 @@ def with_note(line: Draft, note: Draft) -> Draft:
         return line  # it lies over a word, so it is a vowel mark or a part of a letter
     inner = [WORD_SPACE if text.isalpha() else NOTHING for text in note.texts]
     note = note._replace(separators=inner, vowels=[()] * len(inner) if line.vowels else ())
-    spaced = [False, note.texts[0].isalnum(), bool(after.readings) and after.texts[0].isalnum()]
+    bare = note.texts[0].isalnum() and not (before.readings and before.texts[-1] in _BRACKETS)
+    spaced = [False, bare, bool(after.readings) and after.texts[0].isalnum()]
     return side_by_side([before, note, after], spaced)._replace(baseline=line.baseline)

@@ -1,5 +1,6 @@
 """The character model: how likely each character is after the five before it, in scan order."""
 
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,12 +15,19 @@ ORDER = 6
 STEPS = 16  # costs are bytes: this many to one nat
 EASTERN_DIGITS = "٠١٢٣٤٥٦٧٨٩", "۰۱۲۳۴۵۶۷۸۹"
 _DIGITS = "0123456789", "".join(EASTERN_DIGITS)
+# Prose has next to none of these accents, so a model of it would strip them from names.
+_TRANSLITERATING = ("macron", "caron", "dot-above", "dot-below", "line-below")
 
 
 def simplify(glyphset: GlyphSet) -> dict[int, str | None]:
     """For `str.translate`: drops what the model should leave to the cascades to decide."""
     table: dict[int, str | None] = {ord(d): family[0] for family in _DIGITS for d in family}
     table |= {ord(text): letter.like for text, letter in glyphset.letters.items() if len(text) == 1}
+    table |= {
+        ord(text): unicodedata.normalize("NFD", text)[0]
+        for text, mark in glyphset.accents.items()
+        if mark in _TRANSLITERATING
+    }
     return table | dict.fromkeys(map(ord, glyphset.vowels))
 
 

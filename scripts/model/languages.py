@@ -1,6 +1,7 @@
 """The character models of the shipped languages."""
 
 import dataclasses
+import re
 from collections.abc import Container
 
 import numpy as np
@@ -16,6 +17,7 @@ from scripts.model.steps import Build
 # The most n-grams of each. A hash table of 8 MB holds 690,000, and one of 4 MB half as many.
 _NGRAMS = dict.fromkeys(("ara", "fas", "ckb", "urd"), 690_000)
 _NGRAMS |= dict.fromkeys(("pus", "uig", "snd"), 345_000)
+_FINAL_YEH, _UNDOTTED_EVERY = re.compile(r"ي\b"), 4  # lines
 _LATIN_SHARE = 0.35  # of the English and French text; a language's own text should outweigh it
 
 
@@ -36,6 +38,8 @@ def _count(build: Build, code: str, left_out: Container[str]) -> Language:
     data = build.data
     glyphset, texts = sources.glyphset_of(code), sources.texts_of(data, code)
     if code == "ara":
+        # Many printers leave a final yeh undotted, and the model must not dot it for them.
+        texts[::_UNDOTTED_EVERY] = [_FINAL_YEH.sub("ى", text) for text in texts[::_UNDOTTED_EVERY]]
         texts += sources.texts_of(data, "ara_vowelled")
     for folder in build.books:
         if sources.language_of(folder) == code and folder.name not in left_out:

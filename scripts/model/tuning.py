@@ -48,6 +48,7 @@ _STEPS = {
     "latin_no_gap": 0.3,
 }
 _RENDERED_WEIGHT = 0.4  # they are worn far more than print
+_DROPPED = 0.4  # more for a dropped glyph, which no low confidence points to
 _LEAST_GAIN = 0.002  # a smaller share of the errors is chance
 _NUMBER = re.compile(r"\d+")
 
@@ -140,5 +141,6 @@ def count_errors(cases: Sequence[Case], weights: Weights, fold: Fold) -> float:
         )
         if read != truth:
             broken = Counter(_NUMBER.findall(truth)) - Counter(_NUMBER.findall(read))
-            errors += weight * (Levenshtein.distance(read, truth) + broken.total())
+            dropped = _DROPPED * max(len(truth) - len(read), 0)
+            errors += weight * (Levenshtein.distance(read, truth) + broken.total() + dropped)
     return errors
