@@ -15,11 +15,20 @@ from detect.reading.inventory import JOINS_AFTER, SPACING, Inventory
 from detect.reading.merge import BestPath, merge
 from detect.reading.strip_scanner import Scan, StripScanner
 from detect.strips.geometry import LineInk
-from detect.strips.guesses import alike, curled, end_of, first_guess, is_short, other_guesses
+from detect.strips.guesses import (
+    alike,
+    curled,
+    end_of,
+    first_guess,
+    is_short,
+    levelled,
+    other_guesses,
+)
 from detect.strips.strip import MARGIN, STRETCHES, Strip, cut_strip
 
 # Mean confidences. On a page, a long line's scale is seldom at fault.
 _SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, LOST = 0.88, 0.95, 0.78, 0.6
+_SURE_GLYPH = 0.85
 _CERTAIN = 0.97
 _WORTH_READING = 0.7
 _STRETCH_TOLERANCE = 0.08
@@ -61,6 +70,10 @@ class Attempt(NamedTuple):
         return float(self.confidences.sum() / (len(self.confidences) + self.path.skipped + 0.05))
 
     @property
+    def has_doubt(self) -> bool:
+        return bool(self.path.skipped > 0.5 or self.confidences.min(initial=1) < _SURE_GLYPH)
+
+    @property
     def merit(self) -> float:
         return worth(self.confidences) - _WORTH_READING * self.path.skipped
 
@@ -99,6 +112,10 @@ class Attempts:
         tolerance = _STRETCH_TOLERANCE * min(1 + len(page.stretches), 3)
         if abs(math.log(fitting / stretch)) > tolerance and best.sureness < _CERTAIN:
             best, stretch = _better(best, self.at(best.strip.line, fitting)), fitting
+        if best.has_doubt and page.allows("level") and (level := levelled(best.strip.line)):
+            attempt = self.at(level, stretch)
+            page.record("level", attempt.merit > best.merit + 0.2)
+            best = _better(best, attempt)
         best = self._at_other_guesses(ink, best, stretch, page)
         if best.fitting_stretch and best.sureness > LOST:
             page.stretches.append(best.fitting_stretch)

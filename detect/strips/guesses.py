@@ -16,6 +16,7 @@ from detect.strips.geometry import SOLID, LineInk, unit_of
 _SHORT = 260
 CURL = 130
 _WIDE_GAP = 36
+_LEVEL, _SKEWED = 1.5, 14.0  # how far a baseline rises
 _CAPITAL_HEIGHT = 20
 _FOOT = 1.5  # digits and Latin letters stand this far below the Arabic baseline's middle
 
@@ -74,6 +75,19 @@ def other_guesses(line: LineInk, usual: float | None, lost: bool) -> Iterator[tu
         yield from ((f"moved {rows}", moved(rows, own)) for rows in (1.2, -1.2))
 
 
+def levelled(line: LineInk) -> LineInk | None:
+    """With a level baseline, if its own is not. Digits have no joining stroke, and pull it up."""
+    if line.sloping or line.stands or not _LEVEL < np.ptp(line.baseline) / line.unit < _SKEWED:
+        return None
+    return replace(line, baseline=np.full(len(line.knots), _densest_row(line)))
+
+
+def _densest_row(line: LineInk) -> float:
+    profile = line.ink.sum(axis=1, dtype=np.float32)
+    profile[: len(profile) * 3 // 10] = 0
+    return float(np.convolve(profile, np.ones(int(2 * line.unit) | 1), "same").argmax()) + 0.5
+
+
 def curled(line: LineInk, at_start: bool, rows: float) -> LineInk:
     """With the baseline bent down by so many strip rows at one end, as at a book's gutter."""
     width = line.ink.shape[1]
@@ -101,11 +115,9 @@ def wide_gaps(line: LineInk) -> list[int]:
 
 def _on_densest_row(line: LineInk) -> LineInk:
     """Heavy type with many tails and bars can pass for Latin, which stands on its foot."""
-    profile = line.ink.sum(axis=1, dtype=np.float32)
     if np.ptp(line.baseline) > 3 * line.unit and not is_short(line):
         return line
-    profile[: len(profile) * 3 // 10] = 0
-    row = float(np.convolve(profile, np.ones(int(2 * line.unit) | 1), "same").argmax()) + 0.5
+    row = _densest_row(line)
     baseline = np.full(len(line.knots), row)
     rows = np.full(line.ink.shape[1] + 1, row)
     return replace(
