@@ -16,6 +16,7 @@ from detect.reading.merge import BestPath, merge
 from detect.reading.strip_scanner import Scan, StripScanner
 from detect.strips.geometry import LineInk
 from detect.strips.guesses import (
+    FINE_GUESSES,
     alike,
     curled,
     end_of,
@@ -29,6 +30,8 @@ from detect.strips.strip import MARGIN, STRETCHES, Strip, cut_strip
 # Mean confidences. On a page, a long line's scale is seldom at fault.
 _SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, LOST = 0.88, 0.95, 0.78, 0.6
 _SURE_GLYPH = 0.85
+_JUNK = 0.3
+_SMALLEST_TYPE = 0.4  # against the page's
 _CERTAIN = 0.97
 _WORTH_READING = 0.7
 _STRETCH_TOLERANCE = 0.08
@@ -119,7 +122,7 @@ class Attempts:
         best = self._at_other_guesses(ink, best, stretch, page)
         if best.fitting_stretch and best.sureness > LOST:
             page.stretches.append(best.fitting_stretch)
-        if best.sureness > LOST / 2:
+        if best.sureness > _JUNK:
             best = self._with_brackets(self._uncurled(best, page))
         return best
 
@@ -131,6 +134,10 @@ class Attempts:
             return best
         tried = [best.strip.line]
         for kind, guess in other_guesses(ink, page.unit, best.sureness < LOST):
+            if kind in FINE_GUESSES and best.sureness < _JUNK:
+                continue
+            if page.unit and guess.unit * guess.shrink[1] < _SMALLEST_TYPE * page.unit:
+                continue
             # A line that is lost gets a few tries whatever the page's habits.
             needed = best.sureness < LOST and len(tried) < 4
             if (needed or page.allows(kind)) and not any(alike(guess, other) for other in tried):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -160,7 +161,9 @@ class LineReader:
                 return naskh._to_draft(other, image.shape)
         draft = self._to_draft(best, image.shape)
         if best.sureness < _SURE_AS_A_WHOLE and 0 < len(gaps := wide_gaps(ink)) <= _MOST_GAPS:
-            parts = self._draft_parts(image, gaps, best.strip.line.unit * ink.shrink[1])
+            parts = self._draft_parts(
+                image, gaps, replace(page, unit=best.strip.line.unit * ink.shrink[1], stretches=[])
+            )
             if parts and (draft is None or worth(parts.confidences) > worth(draft.confidences)):
                 return parts
         if draft and draft.right_to_left and not ink.sloping and best.sureness > LOST:
@@ -169,11 +172,14 @@ class LineReader:
                     draft = with_note(draft, note)
         return draft and with_numbers_spaced(draft)
 
-    def _draft_parts(self, image: Grey, gaps: list[int], unit: float) -> Draft | None:
+    def _draft_parts(self, image: Grey, gaps: list[int], page: PageHabits) -> Draft | None:
         """Each part on its own, since it may have its own size and baseline."""
         parts = [np.ascontiguousarray(part) for part in np.hsplit(image, gaps)]
-        drafts = zip(self.draft(parts, unit=unit), [0, *gaps], strict=True)
-        found = [moved_right(draft, x) for draft, x in drafts if draft][::-1]
+        found = [
+            moved_right(draft, x)
+            for part, x in zip(parts, [0, *gaps], strict=True)
+            if (ink := self.measure(part)) and (draft := self._draft_line(ink, part, page))
+        ][::-1]
         return side_by_side(found, [True] * len(found)) if found else None
 
     def _read_note(

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from detect.arrays import median, percentile
 from detect.components import measure_pieces
 from detect.strips.geometry import SOLID, LineInk, unit_of
 
@@ -22,6 +23,8 @@ _FOOT = 1.5  # digits and Latin letters stand this far below the Arabic baseline
 
 _SAME_SIZE = 0.2  # lines whose measures differ by less than this share are taken to be alike
 _TRUST_IN_PAGE = 0.7
+# These mend a poor reading, but never find text where the others found none.
+FINE_GUESSES = ("standing 1.25", "own 1.3", "own 0.8", "far 3", "far -6")
 
 
 def is_short(line: LineInk) -> bool:
@@ -31,7 +34,7 @@ def is_short(line: LineInk) -> bool:
 def page_unit(lines: Sequence[LineInk]) -> float | None:
     """In the pixels of the lines' images; None if too few lines are long enough to tell."""
     units = [line.unit * line.shrink[1] for line in lines if not is_short(line) and not line.stands]
-    return float(np.median(units)) if len(units) >= 3 else None
+    return float(median(np.array(units))) if len(units) >= 3 else None
 
 
 def first_guess(line: LineInk, usual: float | None) -> LineInk:
@@ -126,7 +129,7 @@ def _on_densest_row(line: LineInk) -> LineInk:
 
 
 def alike(one: LineInk, other: LineInk) -> bool:
-    apart = abs(one.baseline.mean() - other.baseline.mean())
+    apart = abs(one.baseline.sum() / len(one.knots) - other.baseline.sum() / len(other.knots))
     return bool(abs(one.unit / other.unit - 1) < 0.07 and apart < one.unit)
 
 
@@ -136,8 +139,8 @@ def standing(line: LineInk) -> LineInk:
     if is_short(line):
         rows[:] = rows.mean()
     left, top, right, bottom, *_ = line.pieces.T
-    tall = bottom - top >= 0.5 * np.percentile(bottom - top, 90)
+    tall = bottom - top >= 0.5 * percentile(bottom - top, 90)
     row = rows[(left + right).astype(int) // 2]
-    foot = float(np.median((bottom - row)[tall]))
-    unit = max((foot - float(np.percentile((top - row)[tall], 15))) / _CAPITAL_HEIGHT, 0.15)
+    foot = float(median((bottom - row)[tall]))
+    unit = max((foot - float(percentile((top - row)[tall], 15))) / _CAPITAL_HEIGHT, 0.15)
     return replace(line, baseline=rows[line.knots.astype(int)] + foot - _FOOT * unit, unit=unit)
