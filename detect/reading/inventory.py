@@ -26,6 +26,14 @@ def _rarity(model: Model, reading: Reading) -> tuple[float, float]:
     return min(max(form - 6, 0), 5), min(max(mark, 0), 4)
 
 
+def _has_foreign_mark(reading: Reading) -> bool:
+    return (
+        max(reading.text) > "\u0671"
+        and reading.mark not in (NO_MARK, "two-below")
+        and "." in reading.form
+    )
+
+
 def _kind_of_symbol(text: str) -> int:
     if text.isdecimal():
         return WESTERN_DIGIT if text.isascii() else EASTERN_DIGIT
@@ -76,6 +84,7 @@ class Inventory:
         by_kind = [weights.sign_bonus, 0.0, weights.latin_bonus, *[weights.digit_bonus] * 2]
         self.bonuses = weights.bonus + np.array(by_kind)[self.table[:, KIND]]
         self.bonuses += self.rarity @ (weights.rare_form, weights.rare_mark)
+        self.bonuses += weights.foreign_mark * np.array(list(map(_has_foreign_mark, self.readings)))
 
     def _tabulate(self, place: dict[str, int]) -> Array:
         simpler = simplify(self.glyphset)

@@ -36,7 +36,6 @@ class Round(NamedTuple):
     damping: float = 2.0
     miss_rate: float = 0.002
     slack: float = 1.5  # training also sees the windows that reading would only just reject
-    frozen: tuple[str, ...] = ()  # cascades that get no trees
 
 
 class RoundControl(NamedTuple):
@@ -131,7 +130,7 @@ def _plan_jobs(
     """Trees go where the loss is, so common and hard forms get most."""
     starts = {}
     for name, own in windows.items():
-        if own.positive.sum() < _FEWEST_POSITIVES or name in plan.frozen:
+        if own.positive.sum() < _FEWEST_POSITIVES:
             continue
         cascade = cascades.get(name)
         if cascade is None:

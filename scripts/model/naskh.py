@@ -11,7 +11,6 @@ from detect.cascade.model import Language, Model, pack_language
 from detect.workers import workers
 from haartrain.boosting.channels import most_used
 from haartrain.boosting.plans import PLANS
-from haartrain.boosting.targets import Targets
 from haartrain.boosting.training import TrainingSet
 from haartrain.samples.printed import PrintedLine, PrintSource, align_lines
 from haartrain.samples.rendered import FontSource
@@ -43,12 +42,10 @@ _EARLY = plan_of(
     realign_before=(4,),
 )
 _LATE = plan_of(*[(13_000, 30, 0.27, 24)] * 4, (13_000, 16, 0.28, 20))
-_WELL_TRAINED = ("ara", "fas")
-_RARE_SHARES = {"ckb": 0.12, "urd": 0.25, "pus": 0.25, "uig": 0.1, "snd": 0.28}
-_RARE = plan_of(*[(6000, 40, 0.3, 10)] * 2)
 # For choosing the weights and fitting the confidences: lines of each late book, and rendered ones.
-_TRIED_LINES = dict(zip(sources.LATE_BOOKS, (300, 90, 200, 200), strict=True))
-_TRIED_RENDERED = {"ara": 144, "fas": 96, "ckb": 72, "latin": 144}
+_TRIED_LINES = dict(zip(sources.LATE_BOOKS, (360, 140, 280, 280), strict=True))
+_TRIED_RENDERED = {"ara": 120, "fas": 72, "ckb": 48, "latin": 144}
+_TRIED_IN_UNSEEN_FACES = {"urd": 96, "pus": 120, "uig": 48, "snd": 96}
 
 
 class Naskh:
@@ -62,12 +59,8 @@ class Naskh:
         trial = self._build.trained("naskh-trial", self._early_set, _EARLY)
         settings = self._build.made("naskh-settings", lambda: self._fitted(trial, trial_languages))
         final = self._build.trained("naskh", lambda: self._late_set(trial), _LATE)
-        frozen = tuple(Targets([languages[code].glyphset for code in _WELL_TRAINED]).names)
-        plan = _RARE._replace(rounds=[own._replace(frozen=frozen) for own in _RARE.rounds])
-        rare = self._build.trained("naskh-rare", lambda: self._rare_set(final), plan)
         return dataclasses.replace(
-            tight(rare),
-            spacing=final.spacing,
+            tight(final),
             languages=languages,
             weights=settings.weights,
             calibration=settings.calibration,
@@ -120,12 +113,6 @@ class Naskh:
         ]
         return TrainingSet(self._alphabets, self._fonts, lines, _LATE_REAL_SHARE, trial, trial)
 
-    def _rare_set(self, start: Model) -> TrainingSet:
-        """For the forms and marks that only the other languages have."""
-        fonts = [(_font_source(self._build.data, code), own) for code, own in _RARE_SHARES.items()]
-        alphabets = {own.glyphset.language: pack_language(own.glyphset, {}) for own, _ in fonts}
-        return TrainingSet(alphabets, fonts, start=start)
-
     def _fitted(self, trial: Model, languages: dict[str, Language]) -> Model:
         data, rng = self._build.data, np.random.default_rng(0)
         lines = [
@@ -140,6 +127,12 @@ class Naskh:
             (name[:3].replace("lat", "ara"), _font_source(data, name).batches(count, rng, True))
             for name, count in _TRIED_RENDERED.items()
         ]
+        unseen = sources.fonts_named(data, sources.UNSEEN_FACES)
+        for code, count in _TRIED_IN_UNSEEN_FACES.items():
+            glyphset = sources.glyphset_of(code)
+            fonts = [font for font in unseen if sources.sets_alphabet(font, glyphset)]
+            source = FontSource(fonts, glyphset, sources.texts_of(data, code))
+            rendered.append((code, source.batches(count, rng, held_out=True)))
         with workers(self._build.jobs):
             aligned = PrintSource(align_lines(lines, trial), strength=0.2)
         worn = aligned.batches(len(lines), rng) if lines else []

@@ -28,8 +28,11 @@ from scripts.model.steps import Build
 
 Fold = Callable[[str], str]  # removes what transcribers write inconsistently
 
+# A heavier character model taxes every glyph, so the bonus has to rise with it.
+_TOGETHER = {"language": {"bonus": 0.2}}
 _STEPS = {
     "language": 0.08,
+    "foreign_mark": 0.8,
     "bonus": 0.4,
     "mark": 0.2,
     "gap": 0.15,
@@ -49,7 +52,7 @@ _STEPS = {
 }
 _RENDERED_WEIGHT = 0.4  # they are worn far more than print
 _DROPPED = 0.4  # more for a dropped glyph, which no low confidence points to
-_LEAST_GAIN = 0.002  # a smaller share of the errors is chance
+_LEAST_GAIN = 0.001  # a smaller share of the errors is chance
 _NUMBER = re.compile(r"\d+")
 
 
@@ -114,10 +117,13 @@ def tuned_weights(cases: Sequence[Case], weights: Weights, fold: Fold, passes: i
     cases = [case._replace(truth=fold(case.truth)) for case in cases]
     least = count_errors(cases, weights, fold)
     for name, step in [*_STEPS.items()] * passes:
-        for way in (step, -step):
+        for way in (1, -1):
             before = weights
             while True:
-                tried = weights._replace(**{name: round(getattr(weights, name) + way, 2)})
+                moves = {name: step} | _TOGETHER.get(name, {})
+                tried = weights._replace(
+                    **{n: round(getattr(weights, n) + way * by, 2) for n, by in moves.items()}
+                )
                 if (errors := count_errors(cases, tried, fold)) >= least * (1 - _LEAST_GAIN):
                     break
                 weights, least = tried, errors
