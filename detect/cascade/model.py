@@ -63,7 +63,6 @@ class Weights(NamedTuple):
     # Beside `bonus`, by the kind of glyph.
     sign_bonus: float = 0.0
     latin_bonus: float = 0.0
-    digit_bonus: float = 0.0
     foreign_mark: float = 0.0  # for a mark that Arabic lacks, which was learned from fonts alone
     latin_no_gap: float = 1.0  # the share of `no_gap` for two letters, which may touch
 

@@ -81,7 +81,7 @@ class Inventory:
     def weigh(self, weights: Weights) -> None:
         """`bonuses` is what each reading scores in the merge, whatever its hit and neighbours."""
         self.weights = weights
-        by_kind = [weights.sign_bonus, 0.0, weights.latin_bonus, *[weights.digit_bonus] * 2]
+        by_kind = [weights.sign_bonus, 0.0, weights.latin_bonus, 0.0, 0.0]
         self.bonuses = weights.bonus + np.array(by_kind)[self.table[:, KIND]]
         self.bonuses += self.rarity @ (weights.rare_form, weights.rare_mark)
         self.bonuses += weights.foreign_mark * np.array(list(map(_has_foreign_mark, self.readings)))

@@ -39,19 +39,18 @@ _STEPS = {
     "broken_join": 0.6,
     "space": 0.1,
     "space_bonus": 0.4,
-    "skipped_ink": 0.4,
     "sign_bonus": 0.6,
-    "digit_bonus": 0.6,
     "latin_bonus": 0.6,
     "rare_form": 0.2,
     "rare_mark": 0.15,
     "half_space_bonus": 0.6,
-    "no_gap": 1.0,
-    "extra_gap": 0.7,
     "latin_no_gap": 0.3,
 }
 _RENDERED_WEIGHT = 0.4  # they are worn far more than print
 _DROPPED = 0.4  # more for a dropped glyph, which no low confidence points to
+# The lines have few numbers, and ornaments that their transcriptions lack. Tuned on them, the costs
+# that keep digits whole and words from being passed over would fall to nothing, so they stay fixed.
+_SKIPPED_INK = 1.3
 _LEAST_GAIN = 0.001  # a smaller share of the errors is chance
 _NUMBER = re.compile(r"\d+")
 
@@ -87,7 +86,8 @@ def fitted(model: Model, trial: Trial, build: Build) -> Model:
     cases = list(printed_cases(readers["ara"], trial.printed))
     for code, batches in trial.rendered:
         cases += rendered_cases(readers[code], batches, _RENDERED_WEIGHT)
-    weights = tuned_weights(cases, model.weights, lambda text: folded(text, "fas"))
+    start = model.weights._replace(skipped_ink=_SKIPPED_INK)
+    weights = tuned_weights(cases, start, lambda text: folded(text, "fas"))
     model = dataclasses.replace(model, weights=weights)
     with workers(build.jobs):
         judged = [judge_batches(model, *own, [0]) for own in (*trial.rendered, *trial.aligned)]

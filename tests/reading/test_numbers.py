@@ -21,6 +21,7 @@ def written(printed):
     before = [a for a, b in zip("." + scanned, scanned, strict=False) if b != " "]
     separators = [WORD_SPACE if text == " " else NOTHING for text in before]
     boxes, confidences = np.ones((len(glyphs), 4), int), np.full(len(glyphs), 0.9)
+    boxes[:, 0] = np.arange(len(glyphs))[::-1]
     return shipped_reader().write(Draft(glyphs, separators, boxes, confidences, boxes[:2, :2])).text
 
 
@@ -35,6 +36,39 @@ def test_a_comma_before_a_fraction_is_the_decimal_sign(printed, meant):
 @pytest.mark.parametrize("printed", ["١٢,٥٠٠", "١٬٢٥٠٬٠٠٠", "١,٢,٣", "3,14", "في ٣, ثم", "٣،١٤"])
 def test_other_commas_stay(printed):
     assert written(printed) == printed
+
+
+@pytest.mark.parametrize("number", ["٢ ٠٤ ١١ ٦٠ ٠٧", "12 500 000", "٠١٢ ٣٤٥ ٦٧٨٩"])
+def test_the_spaced_groups_of_one_number_run_from_the_left(number):
+    as_printed = " ".join(number.split()[::-1])
+    assert written(f"الرقم {as_printed} فقط") == f"الرقم {number} فقط"
+
+
+@pytest.mark.parametrize("numbers", ["١ ٢ ٣", "١٩٤٨ ١٩٦٧", "٠٥٠ ١٢٣ ٤٥٦٧", "٢٥٠ ٣٠٠"])
+def test_a_list_of_numbers_runs_from_the_right(numbers):
+    assert written(f"الرقم {numbers} فقط") == f"الرقم {numbers} فقط"
+
+
+@pytest.mark.parametrize(
+    ("printed", "meant"),
+    [
+        ("انتهى الكلام٠ ثم قال", "انتهى الكلام. ثم قال"),
+        ("٠ البند الأول", "• البند الأول"),
+        ("العدد من ٠ إلى ٩ فقط", "العدد من ٠ إلى ٩ فقط"),
+        ("النسبة ٠٪ فقط", "النسبة ٠٪ فقط"),
+        ("٠", "٠"),
+    ],
+)
+def test_a_lone_zero_amid_words_is_a_stop_or_a_bullet(printed, meant):
+    assert written(printed) == meant
+
+
+@pytest.mark.parametrize(
+    ("printed", "meant"),
+    [("في كلمة 0cean", "في كلمة Ocean"), ("في كلمة sch0ol", "في كلمة school"), ("في كلمة mp3 A10", "في كلمة mp3 A10")],
+)
+def test_a_digit_in_a_latin_word_is_the_letter_that_it_looks_like(printed, meant):
+    assert written(printed) == meant
 
 
 def chosen(glyphs, blanks):

@@ -10,10 +10,13 @@ from support import AMIRI, NASKH, example_lines, shipped_model, typeset
 
 from detect.cascade.model import load_model
 from detect.reading.line_reader import LineReader
+from detect.strips.geometry import measure_line
+from detect.strips.strip import cut_strip
 from haartrain.annotation import read_annotation
 from haartrain.boosting import adaptation
 from haartrain.cli import main
 from haartrain.samples import alignment
+from haartrain.samples.alignment import Aligner
 from haartrain.samples.examples import LEAST_GAP, spread
 
 
@@ -112,6 +115,40 @@ def test_adapting_lowers_the_error_on_held_out_lines(tmp_path, capsys):
     )
     assert after < 0.7 * before and "worse" not in printed.err
     assert set(load_model(tmp_path / "m").languages) == set(shipped_model().languages)
+
+
+def test_adapting_goes_on_after_a_kill_and_gives_the_same_model(tmp_path, capsys, monkeypatch):
+    lines = [typeset(text, AMIRI) for text in texts(6)]
+    command = ["adapt", write_lines(tmp_path / "in", lines, odd_type), "--jobs", "1", "--out"]
+    plan = adaptation.adapting(5)
+    step = plan.rounds[0]._replace(lines=10, trees=2)
+    monkeypatch.setattr(adaptation, "adapting", lambda _: plan._replace(rounds=[step] * 4))
+    assert main([*command, str(tmp_path / "whole")]) == 0
+    rounds, run_round = [], adaptation.run_round
+
+    def dying(*arguments):
+        rounds.append(arguments[4])
+        if len(rounds) == 4:
+            raise SystemExit
+        return run_round(*arguments)
+
+    monkeypatch.setattr(adaptation, "run_round", dying)
+    with pytest.raises(SystemExit):
+        main([*command, str(tmp_path / "killed")])
+    assert main([*command, str(tmp_path / "killed")]) == 0
+    assert [number for _, number in rounds] == [0, 1, 2, 3, 3]
+    assert "Resuming in round 4" in capsys.readouterr().err
+    whole, resumed = ({p.name for p in (tmp_path / n).iterdir()} for n in ("whole", "killed"))
+    assert whole == resumed  # an archive's name holds its checksum
+
+
+def test_alignment_takes_an_honorific_that_is_spelled_out():
+    pixels = typeset("قال النبي \ufdfa لأصحابه", AMIRI).pixels
+    aligner = Aligner(shipped_model(), shipped_model().glyphset("ara"))
+    found = aligner.align(
+        cut_strip(measure_line(pixels)).pixels, "قال النبي صلى الله عليه وسلم لأصحابه"
+    )
+    assert (found.text, found.problem) == ("قال النبي \ufdfa لأصحابه", "")
 
 
 def test_adapting_warns_if_the_result_is_worse(tmp_path, capsys, monkeypatch):
