@@ -95,11 +95,12 @@ class Area:
 
         # Faint dots and soft edges lie outside the pieces, so all that is near the line is kept.
         foreign = ink_of(darkness) & ~own
-        fringe = cv2.subtract(
-            cv2.dilate(foreign, box_kernel(5, 5)), cv2.dilate(own, box_kernel(3, 3))
-        )
-        near = cv2.dilate(own, box_kernel(2 * margin, 3 * margin))
-        kept = darkness & near & ~(fringe | foreign)
+        kept = darkness & cv2.dilate(own, box_kernel(2 * margin, 3 * margin))
+        if cv2.countNonZero(foreign):
+            fringe = cv2.subtract(
+                cv2.dilate(foreign, box_kernel(5, 5)), cv2.dilate(own, box_kernel(3, 3))
+            )
+            kept &= ~(fringe | foreign)
 
         columns = np.ones(kept.shape[1], bool)
         half = round(_WIDEST_GAP * size / 2)

@@ -29,7 +29,10 @@ class Flattening:
     def source(self, x: Array, y: Array) -> Array:
         if self.drops is not None:
             y = y + _interpolated(self.drops, x / self.spacing, y / self.spacing)
-        return np.column_stack([x, y]) @ self.turn[:, :2].T + self.turn[:, 2]
+        points = np.empty((len(x), 2))
+        for axis, (per_x, per_y, shift) in enumerate(self.turn.tolist()):
+            points[:, axis] = per_x * x + per_y * y + shift
+        return points
 
     def flat(self, points: Array) -> Array:
         """The inverse of `source`, for rows of x and y."""

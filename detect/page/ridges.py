@@ -64,7 +64,7 @@ def trace_ridges(letters: Array, step: int, size: float) -> Ridges:
         )
 
     _, labels = cv2.connectedComponents(cv2.dilate(crests.view(np.uint8), np.ones((2, 1))))
-    column, row = np.nonzero(crests.T)
+    column, row = np.divmod(np.flatnonzero(cv2.transpose(crests.view(np.uint8)) > 0), len(crests))
     high, peak, low = above[row, column], smeared[row, column], below[row, column]
     between = (low - high) / (2 * (2 * peak - high - low) + 1e-6)
     x, y = (column + 0.5) * across * step, (row + 0.5 + between) * down * step
