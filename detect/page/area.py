@@ -11,7 +11,7 @@ from detect.components import look_up
 from detect.page.binarise import ink_of
 from detect.page.line_image import LineImage
 from detect.page.ownership import Share
-from detect.page.pieces import Pieces, box_kernel, runs, text_size
+from detect.page.pieces import Pieces, are_letters, box_kernel, runs, text_size
 from detect.page.placement import Placement
 from detect.page.regions import FoundLine
 from detect.result import Box
@@ -76,7 +76,7 @@ class Area:
             y + self.y,
             size,
             _weight(pixels),
-            int(np.count_nonzero(pieces.height[own] > 0.45 * size)),
+            int(np.count_nonzero(are_letters(pieces.width[own], pieces.height[own], size))),
         )
 
     def _cut(self, share: Share, box: Box, size: float) -> tuple[Grey, Array, int]:

@@ -14,7 +14,8 @@ from detect.reading.assembly import Draft
 from detect.reading.merge import WORD_SPACE
 from detect.script.glyphset import Reading
 
-_SURE = 0.93  # a letter or digit that reads better than this is what it seems
+_SURE, _SURE_AS_A_LETTER = 0.93, 0.75
+_FIRST_LIGATURE = "\ufb00"
 _LEAST_GAP = 0.3  # text sizes
 _THUMBNAIL = 10, 10
 _MOST_UNLIKE = 30  # grey levels, on average
@@ -54,20 +55,23 @@ def _opening_mark(line: FoundLine, draft: Draft) -> _Mark | None:
     left, right = spans[0].tolist()
     rows = np.flatnonzero(ink[:, left - start : right - start].any(1))
     top, height = int(rows[0]), int(rows[-1] - rows[0]) + 1
-    if not (0.3 * size < height < 1.7 * size and 0.68 < (right - left) / height < 1.7):
+    if not (0.3 * size < height < 1.7 * size and 0.68 < (right - left) / height < 1.5):
         return None
     own = _on(draft, left, right)
-    known = all(_may_open_a_line(draft.readings[i].text) for i in np.flatnonzero(own).tolist())
-    if own.all() or own.any() and known and draft.confidences[own].min() > _SURE:
+    texts = [draft.readings[index].text for index in np.flatnonzero(own).tolist()]
+    if own.all() or texts and _is_what_it_seems(texts, float(draft.confidences[own].mean())):
         return None
     shape = line.image.pixels[top : top + height, left:right]
     thumbnail = cv2.resize(shape, _THUMBNAIL, interpolation=cv2.INTER_AREA).astype(int)
     return _Mark(line, (left, top, right - left, height), thumbnail, at_right)
 
 
-def _may_open_a_line(text: str) -> bool:
-    """Honorifics, from U+FD40 on, and most other signs do not."""
-    return text.isalnum() and text < "\ufb00" or text in "«»*٭"
+def _is_what_it_seems(texts: list[str], sureness: float) -> bool:
+    """Lines may well begin with the same short word, but not with an honorific or most signs."""
+    letters = sum(text.isalpha() and text < _FIRST_LIGATURE for text in texts)
+    if letters:
+        return letters > 1 or sureness > _SURE_AS_A_LETTER
+    return sureness > _SURE and all(text.isdigit() or text in "«»*٭" for text in texts)
 
 
 def _on(draft: Draft, left: int, right: int) -> Array:

@@ -17,7 +17,7 @@ from detect.page.segments import Segment, find_segments
 from detect.page.tables.aligned import find_aligned
 from detect.page.tables.cells import fill_table
 from detect.page.tables.phrases import may_have_cells, phrases_of
-from detect.result import Box
+from detect.result import Box, enclosing
 
 MAX_LINES = 5000
 _NO_INSET = -1
@@ -40,6 +40,7 @@ def flow(
     Letters are gathered into segments, the segments into columns and unruled tables, and those of
     each column into rows. Only then are dots and marks shared out, among the rows of all columns.
     """
+    insets = _with_cards_joined(insets, area.size)
     return _Flow(area, insets, rules, np.ones(len(area.pieces), bool) & free).regions
 
 
@@ -137,7 +138,10 @@ def _blanks(segments: list[Segment], rules: list[Rule], area: Area) -> list[Segm
         beside = (np.minimum(np.abs(left - end), np.abs(right - start)) < 2.5 * size) & (
             np.abs(drop - 0.2 * size) < 0.5 * size
         )
-        if rule.style != "edge" and beside.any():
+        under_text = (left < end) & (right > start) & (drop > 0) & (drop < 1.9 * size)
+        if beside.any() and (
+            rule.style == "dashed" or rule.style == "solid" and not under_text.any()
+        ):
             low = max(start - 2 * size, min(left.min(), start), 0)
             high = min(end + 2 * size, max(right.max(), end))
             blanks.append(Segment.standing_in(low, high, y[beside.argmax()], size, _NO_INSET))
@@ -160,6 +164,18 @@ def _side_by_side(insets: list[Inset]) -> list[list[Inset]]:
             bands.append([])
         bands[-1].append(inset)
     return [sorted(band, key=lambda inset: -inset.box.right) for band in bands]
+
+
+def _with_cards_joined(insets: list[Inset], size: float) -> list[Inset]:
+    """Frames or tables of one height that stand in a row are read together, as columns."""
+    joined: list[Inset] = []
+    for band in _side_by_side(insets):
+        boxes = [inset.box for inset in band]
+        level = np.ptp([(box.y, box.bottom) for box in boxes], axis=0).max() < size
+        if len(band) > 1 and level and all(inset.parts_columns for inset in band):
+            band = [Inset(enclosing(boxes), [Columns([inset.regions for inset in band])])]
+        joined += band
+    return joined
 
 
 def _stand_ins(inset: Inset, number: int, area: Area) -> list[Segment]:

@@ -30,7 +30,8 @@ def kinds_of(blocks: list[list[ReadLine]], rules: list[Rule], placement: Placeme
         own_size, own_weight = _type_of(block)
         large = own_size > 1.2 * size and own_weight > 1.1 * weight and len(block) <= 3
         bold = own_weight > 1.25 * weight and own_size > 0.9 * size and len(block) == 1
-        worded = sum(map(str.isalpha, block[0].line.text)) >= 3
+        text = block[0].line.text
+        worded = sum(map(str.isalpha, text)) >= 3 and text[0] != "•"
         if worded and large or worded and bold and box.width < 0.85 * widest and not is_running:
             kinds.append("heading")
         elif is_running:

@@ -13,7 +13,7 @@ from detect.reading.assembly import Draft
 from detect.reading.merge import WORD_SPACE
 from detect.result import Box, Line, enclosing
 
-BULLETS = "•-–—*٭"
+BULLETS = "•-–—_*٭"
 _DOTS_AND_STROKES = "اأإ1١۱lIi|٠۰ه.،,:"
 _SMALLEST_ALONE = 0.025  # of the image, for a sign or two with no other text
 _FAR = 2  # times the height of a word

@@ -70,13 +70,15 @@ def _begins_anew(paragraph: list[ReadLine], new: ReadLine, margins: tuple[float,
     ):
         return True
     way = -1 if paragraph[0].line.direction == "rtl" else 1
-    (indent, room), (new_indent, _) = (
+    (indent, room), (new_indent, new_room) = (
         (line.box.x - margins[0], margins[1] - line.box.right)[::way] for line in (above, below)
     )
     if new_indent > 3 * below.size and PAGE_NUMBER.fullmatch(new.line.text):
         return True
     first_word = new.line.words[0].box.width * below.box.width / new.line.box.width
-    if room > first_word + 2 * above.size:
+    # Lines that run round a picture end short of the margin, but at one place.
+    flush = abs(room - new_room) < 0.3 * above.size and above.box.width > 15 * above.size
+    if room > first_word + 2 * above.size and not flush:
         return True
     hangs = len(paragraph) == 1 and begins_with_marker(paragraph[0].line)
     return (

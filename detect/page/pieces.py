@@ -94,9 +94,12 @@ class Pieces:
 
     def bodies(self, size: float) -> Array:
         """Which pieces may be letters of this size, rather than dots, marks or drawings."""
-        tall = self.height >= 0.45 * size
-        long = (self.height >= 0.28 * size) & (self.width >= 0.7 * size)
-        return (tall | long) & (self.height < 10 * size)
+        return are_letters(self.width, self.height, size) & (self.height < 10 * size)
+
+
+def are_letters(widths: Array, heights: Array, size: float) -> Array:
+    """Taller than a mark, or as long as a word that has no tall letter."""
+    return (heights >= 0.45 * size) | (heights >= 0.28 * size) & (widths >= 0.7 * size)
 
 
 def text_size(widths: Array, heights: Array) -> float:

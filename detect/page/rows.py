@@ -55,7 +55,7 @@ def rows_of(segments: list[Segment]) -> list[Row]:
         )
         larger = np.maximum(size, new.size)
         gaps = np.maximum(new.left - right, left - new.right) / larger
-        alike = (larger < 2 * np.minimum(size, new.size)) | (gaps < 0.5)
+        alike = (larger < np.where(gaps > 8, 1.5, 2) * np.minimum(size, new.size)) | (gaps < 0.5)
         near = np.flatnonzero((offsets < np.where(gaps > -1, 0.9, 0.7) * larger) & alike)
         for index in near[np.argsort(offsets[near])]:
             if not any(_are_stacked(new, other) for other in rows[index][1:]):

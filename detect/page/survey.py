@@ -15,6 +15,8 @@ _PREVIEW_SIZE = 20  # tells strokes up to 35 px thick from dark surroundings
 _SMALLEST_SIZE = 5
 _TRUSTED_SIZE = 9  # below it, letters have run together in a reduced image
 _WORKING_SIZE = 24  # the line reader gains nothing from more
+_TALLER_WHEN_SLOPING = 1.65
+_LEAST_SLOPE = 0.08  # how far the gradients of ink agree along the diagonal
 _ENLARGED_BELOW = 12
 _MOST_WORKING_PIXELS = 36_000_000
 _FEW_LETTERS = 120
@@ -64,7 +66,10 @@ def survey_page(pixels: Grey) -> Survey | None:
 
     sizes = np.maximum(sizes, _SMALLEST_SIZE) * reduction
     size = sizes[0] if 2 * across > down else sizes[1]
-    working = _resampled(levels, size, sparse=pieces.bodies(size / reduction).sum() < _FEW_LETTERS)
+    sparse = pieces.bodies(size / reduction).sum() < _FEW_LETTERS
+    if size > 1.2 * _WORKING_SIZE and abs(skew) < 4 and _slopes(pieces, size / reduction):
+        size = max(size / _TALLER_WHEN_SLOPING, _WORKING_SIZE)
+    working = _resampled(levels, size, sparse)
     sizes *= len(working) / len(pixels)
     page_size = pixels.shape[1], pixels.shape[0]
     working = ~working if inverted else working
@@ -165,6 +170,14 @@ def _peak(strengths: Array, around: int, doubt: float) -> tuple[float, float]:
     if strengths.max() < doubt * strengths[offsets == 0][0]:
         return 0.0, float(strengths.max())
     return float(offsets[np.argmax(strengths)]), float(strengths.max())
+
+
+def _slopes(pieces: Pieces, size: float) -> bool:
+    """Whether the strokes rise to the right, as in Nastaliq, whose words are tall but fine."""
+    letters = pieces.drawn(pieces.bodies(size), max(int(size / 12), 1))
+    middle = letters[len(letters) // 4 : 3 * len(letters) // 4 + 3]
+    across, down = (part.ravel()[::3].astype(np.float32) for part in cv2.spatialGradient(middle))
+    return bool(2 * across @ down > _LEAST_SLOPE * (across @ across + down @ down))
 
 
 def _is_dust(pieces: Pieces, size: float, reduction: int, shape: tuple[int, ...]) -> bool:

@@ -83,3 +83,10 @@ def test_small_print_under_a_title_that_outweighs_it():
     sheet = Sheet(36, 20).write(34, 5, 30, scale=3.5).write(34, 11, 30, scale=3.5)
     sheet.write(26, 16, 16).write(24, 18, 12)
     assert sheet.order() == sheet.numbers
+
+
+def test_frames_side_by_side_are_read_before_the_line_under_them():
+    sheet = Sheet(46, 14, em=24)
+    for right in (44, 29.5, 15):
+        sheet.frame(right - 13, 1, right, 9).paragraph(right - 1, 3, 11, lines=4)
+    assert sheet.write(44, 11.5, 12).order() == sheet.numbers

@@ -92,6 +92,23 @@ def test_a_line_that_gives_no_text_is_unread_and_the_user_is_told():
     assert "was not read" in notice
 
 
+def test_an_unknown_sign_that_begins_several_lines_is_a_bullet():
+    sheet = Sheet().paragraph(lines=3)
+    for y in (8, 10, 12):
+        arrow = np.array([(0, 0), (-0.7, -0.3), (0, -0.6), (-0.2, -0.3)]) + (23.7, y)
+        cv2.fillPoly(sheet.write(22.3, y, 16).pixels, [np.int32(arrow * sheet.em)], 0)
+    items = sheet.read().blocks[1:]
+    assert [(item.kind, item.text[:2]) for item in items] == [("list-item", "• ")] * 3
+
+
+def test_a_short_word_that_begins_several_lines_is_no_bullet():
+    sheet = Sheet(em=20).paragraph(lines=3)
+    for y, word in zip(range(8, 20, 2), ["في", "ثم", "و"] * 2, strict=True):
+        sheet.write(24, y, 0, text=word).write(22.6, y, 16, same_line=True)
+    sheet.pixels = cv2.GaussianBlur(sheet.pixels, (0, 0), 0.8)
+    assert "•" not in sheet.read().text
+
+
 def test_a_logo_does_not_take_the_name_beside_it():
     sheet = Sheet(26, 16).write(19.5, 3, 0, text="المكتبة الوطنية العامة").paragraph(top=7, lines=5)
     for radius in (12, 28, 44):

@@ -106,3 +106,17 @@ def test_too_many_cells_are_refused(monkeypatch):
     monkeypatch.setattr(grid, "MAX_CELLS", 19)
     with pytest.raises(InputError, match="20 cells.*limit of 19"):
         set_table(Sheet(32, 15), FIGURES).lines()
+
+
+def test_a_low_word_is_a_line_of_its_cell():
+    sheet = set_table(Sheet(32, 22), [*FIGURES[:2], ["حيث", *FIGURES[2][1:]]], height=3.6)
+    table = only_table(sheet.write(29.6, 12.1, 0, text="أكل الطعام").read())
+    assert len(table.cells[8].lines) == 2
+
+
+def test_a_table_in_one_of_two_columns():
+    sheet = Sheet(48, 24, em=24).paragraph(46, 2, 21, lines=3).paragraph(46, 19, 21, lines=3)
+    rows = [row[:3] for row in FIGURES]
+    page = set_table(sheet.paragraph(23, 2, 21, lines=13), rows, "level rules", 46, 6.6).read()
+    assert_holds(only_table(page), rows)
+    assert [len(block.lines) for block in page.blocks] == [3, 14, 3, 13]

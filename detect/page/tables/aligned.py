@@ -169,7 +169,8 @@ def _is_table(rows: list[Phrases], gutters: Array, size: float, ruled: bool) -> 
         return False
     if ruled:
         return True
-    if not _is_regular(rows, gutters, size):
+    across = np.mean([row.crosses(gutters).any() for row in rows])
+    if across > 0.4 or not _is_regular(rows, gutters, size):
         return False
     usual = np.array([np.median(column[column > 0]) for column in widths.T])
     wide = np.flatnonzero(usual > _MARKER)
@@ -240,9 +241,10 @@ def _row_breaks(rows: list[Phrases], gutters: Array, rules: list[float], size: f
     filled = widths > 0
     counts = filled.sum(1)
     whole = counts >= max(0.75 * counts.max(), 2)
-    if has_rule.sum() >= max(0.6 * (whole.sum() - 1), 2):
+    deepest = np.diff(np.flatnonzero([True, *has_rule, True])).max()
+    if has_rule.sum() >= max(0.6 * (whole.sum() - 1), 2) or has_rule.sum() >= 3 and deepest <= 4:
         narrow = filled & (widths.max(0) < 6)  # such columns do not wrap
-        return has_rule | ((narrow[:-1] & narrow[1:]).any(1) & whole[:-1] & whole[1:])
+        return has_rule | ((narrow[:-1] & narrow[1:]).sum(1) > 1)
     # Lines of one cell are closer than rows, or else the upper one fills its column.
     close = steps < 0.82 * np.percentile(steps, 85)
     brimful = (widths > 0.7 * widths.max(0)) & (widths > 7)

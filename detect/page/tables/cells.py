@@ -8,7 +8,7 @@ from detect.arrays import Array
 from detect.page.area import Area
 from detect.page.order import rows_in
 from detect.page.ownership import Share, share_out
-from detect.page.pieces import groups
+from detect.page.pieces import are_letters, groups
 from detect.page.regions import FoundCell, FoundLine, Table
 from detect.page.segments import find_segments
 from detect.page.tables.grid import Grid, check_cells
@@ -60,7 +60,7 @@ def _lines(area: Area, own: Array, ruled: Box | None) -> list[FoundLine]:
     pieces, size = area.pieces, area.size
     if ruled:
         own = own[~_are_shavings(area, own, ruled)]
-    letters = own[pieces.height[own] >= 0.45 * size]
+    letters = own[are_letters(pieces.width[own], pieces.height[own], size)]
     if not len(letters):
         letters = own[pieces.area[own] >= (SMALLEST_SIGN * size) ** 2]
         if not len(letters):

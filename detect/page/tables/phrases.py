@@ -66,10 +66,13 @@ def phrases_of(rows: list[Row], area: Area, blanks: list[Segment]) -> list[Phras
         if level and row.y - level[-1].y < 0.4 * area.size:
             row = Row(sorted(level.pop().segments + row.segments, key=lambda s: -s.width))
         level.append(row)
-    return [_phrases(row, area, blanks) for row in level]
+    pieces, bodies = area.pieces, np.concatenate([row.bodies for row in rows])
+    reach = pieces.left[bodies].min() - 3 * area.size, pieces.right[bodies].max() + 3 * area.size
+    near = (pieces.x > reach[0]) & (pieces.x < reach[1])
+    return [_phrases(row, area, near, blanks) for row in level]
 
 
-def _phrases(row: Row, area: Area, blanks: list[Segment]) -> Phrases:
+def _phrases(row: Row, area: Area, near: Array, blanks: list[Segment]) -> Phrases:
     pieces, bodies = area.pieces, row.bodies
     y, size = row.y + area.y, max(row.size, 0.85 * area.size)
     start, end = pieces.left[bodies].min(), pieces.right[bodies].max()
@@ -80,24 +83,30 @@ def _phrases(row: Row, area: Area, blanks: list[Segment]) -> Phrases:
             sides = np.array([[min(start, blank.left)], [max(end, blank.right)]]) + area.x
             return Phrases(y, sides[0], sides[1])
     # Zeros and points are too small to be among a row's letters, but they close its gaps.
-    own = np.abs(pieces.y - np.interp(pieces.x, *row.path)) < 0.5 * size
+    own = near & (np.abs(pieces.y - np.interp(pieces.x, *row.path)) < 0.5 * size)
     own &= pieces.area > (SMALLEST_SIGN * size) ** 2
     own[bodies] = True
     whole = Phrases.of(y, pieces.left[own] + area.x, pieces.right[own] + area.x, size)
     if len(whole) == 1:
         return whole
     lettered = whole.crosses_each(pieces.x[bodies] + area.x)
-    signs = tuple(whole.left[~lettered].tolist())
-    return Phrases(y, whole.left[lettered], whole.right[lettered], signs)
+    left, right = whole.left[lettered], whole.right[lettered]
+    # A leader ends at a page number, whereas a sentence goes on after a blank.
+    if any(abs(blank.y - row.y) < size for blank in blanks) and (right - left).min() > 3 * size:
+        return Phrases(y, left[:1], right[-1:])
+    signs = whole.left[~lettered & (whole.right - whole.left < size)]
+    return Phrases(y, left, right, tuple(signs.tolist()))
 
 
 def aligned_runs(rows: list[Phrases], size: float, free: Array) -> Iterator[tuple[int, int]]:
     """The first row of each run and the row after its last. The caller clears `free` as it takes.
 
-    A run grows up and down from the row with most phrases, which shows the columns best.
+    A run grows up and down from the row with most wide gaps, which shows the columns best.
     """
     tried = np.zeros(len(rows), bool)
-    for seed in sorted(range(len(rows)), key=lambda index: -len(rows[index])):
+    # The spaces of a loosely justified line are many too, but hardly wider than the least.
+    gaps = [np.minimum(row.left[1:] - row.right[:-1] - size, size).sum() for row in rows]
+    for seed in np.argsort(np.negative(gaps), kind="stable").tolist():
         if len(rows[seed]) > 1 and free[seed] and not tried[seed]:
             run = _Run(rows, seed, size, free)
             last, first = run.grow(1), run.grow(-1)
@@ -127,7 +136,9 @@ class _Run:
             # A head that stands to one side of its entries seems at first to have its own column.
             entries = np.bincount(np.searchsorted(columns.right, self.middles), None, len(columns))
             spans = (touches & (entries > (self.steps > 1))).sum(1) > 1
-            filled = np.count_nonzero(touches[~spans].any(0)) + len(row.signs)
+            spans |= touches.sum(1) > 2
+            filled = np.count_nonzero(touches[~spans].any(0))
+            filled += np.count_nonzero(columns.crosses(np.array(row.signs)))
             is_full = filled >= max(0.6 * len(self.rows[self.seed]), 2)
             limit = (2.2 if is_full else 1.5) * self.widest_step if self.steps > 1 else np.inf
             if not self.free[index] or step > min(limit, _WIDEST_STEP * size):
@@ -140,7 +151,7 @@ class _Run:
                 if way < 0 and filled and index == end - 1 and step < 1.25 * self.widest_step:
                     end, misfits = index, 0
                 continue
-            if misfits and not is_full:
+            if misfits and (spans.any() or not is_full):
                 break
             columns = _widened(columns, row, ~spans, reach)
             self.middles = np.append(self.middles, (row.left + row.right)[~spans] / 2)
