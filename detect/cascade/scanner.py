@@ -43,7 +43,8 @@ class Scanner:
     def __init__(self, cascades: Sequence[Cascade], slack: float = 0.0) -> None:
         self._trees = _pack(cascades)
         self._biases = np.array([cascade.bias for cascade in cascades], np.int16)
-        stages, first_stages, start = [], [], 0
+        stages: list[tuple[int, ...]] = []
+        first_stages, start = [], 0
         for number, cascade in enumerate(cascades):
             first_stages.append(len(stages))
             done = 0
