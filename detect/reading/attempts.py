@@ -77,6 +77,13 @@ class Attempt(NamedTuple):
         return bool(self.path.skipped > 0.5 or self.confidences.min(initial=1) < _SURE_GLYPH)
 
     @property
+    def fit(self) -> float:
+        """How well the language suits: its forms and marks are found, and spell likely words."""
+        found, path = self.scan.candidates, self.path
+        glyphs = np.minimum(found.score[path.candidate], 3) + found.mark[path.candidate] + 1
+        return float(glyphs.sum() - path.language_cost.sum() - 2 * path.skipped)
+
+    @property
     def merit(self) -> float:
         return worth(self.confidences) - _WORTH_READING * self.path.skipped
 

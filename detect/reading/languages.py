@@ -10,7 +10,7 @@ from detect.script.profiles import BREAK, costs_of, skeleton_code
 
 AUTO = "auto"
 # By how much the likeliest language leads, in nats.
-_DECISIVE = 22.0
+_DECISIVE = 20.0
 _PLAIN, _PLAIN_FOR_EACH_SIGN = 40.0, 0.12
 _LEGIBLE = 0.5  # a line's mean confidence
 
@@ -22,7 +22,7 @@ class LanguageEvidence:
         profiles = {code: language.profile for code, language in model.languages.items()}
         self._profiles = {code: own for code, own in profiles.items() if own is not None}
         self._costs = np.zeros(len(self._profiles))
-        self._letters = 0
+        self.letters = 0
         self.add(drafts)
 
     def add(self, drafts: Iterable[Draft | None]) -> None:
@@ -34,21 +34,19 @@ class LanguageEvidence:
                 codes.append(BREAK)
         if codes:
             self._costs += costs_of(codes, list(self._profiles.values()))
-            self._letters += len(codes) - codes.count(BREAK)
+            self.letters += len(codes) - codes.count(BREAK)
 
     @property
-    def likeliest(self) -> str | None:
-        return (
-            list(self._profiles)[self._costs.argmin()] if self._letters and self._profiles else None
+    def contenders(self) -> list[str]:
+        """Those that are not ruled out, the likeliest first."""
+        behind = dict(
+            zip(self._profiles, self._costs - self._costs.min(initial=np.inf), strict=True)
         )
-
-    @property
-    def decisive(self) -> bool:
-        """Whether more lines would hardly change the choice."""
-        return len(self._costs) > 1 and np.diff(np.sort(self._costs)[:2])[0] > _DECISIVE
+        return sorted((code for code in behind if behind[code] < _DECISIVE), key=behind.__getitem__)
 
     def plainly_other_than(self, language: str) -> str | None:
         if language not in self._profiles:
             return None
         lead = self._costs[list(self._profiles).index(language)] - self._costs.min()
-        return self.likeliest if lead > max(_PLAIN, _PLAIN_FOR_EACH_SIGN * self._letters) else None
+        plain = lead > max(_PLAIN, _PLAIN_FOR_EACH_SIGN * self.letters)
+        return self.contenders[0] if plain else None

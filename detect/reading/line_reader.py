@@ -25,6 +25,8 @@ from detect.strips.guesses import first_guess, page_unit, wide_gaps
 from detect.strips.styles import NASKH, NASTALIQ, may_be_nastaliq, measure_in_style
 
 _STYLE_PROBES, _LANGUAGE_PROBES = 3, 12  # lines, at most
+_ENOUGH_LETTERS = 70
+_OUTREAD = 25.0  # nats
 _PLAINLY_NASKH = 0.9  # a line's sureness
 _SURE_NOTE, _SURE_AS_A_WHOLE = 0.92, 0.98
 _MOST_GAPS = 4
@@ -111,26 +113,35 @@ class LineReader:
         return other if sum(a.merit for a in others) > sum(a.merit for a in own) + 1 else self
 
     def _for_language(self, images: Sequence[Grey]) -> "LineReader":
-        """Lines are read until their skeleton decides, which the first usually does."""
-        style, evidence = self.model.style, LanguageEvidence(self.model)
+        """The skeleton of a line or two usually decides. If not, the contenders each read them."""
+        style, evidence, telling = self.model.style, LanguageEvidence(self.model), []
         for image in images:
-            if (ink := self.measure(image)) and not ink.stands:  # Latin and digits tell nothing
-                evidence.add([self._to_draft(self.attempts.at(ink), image.shape)])
-            if evidence.decisive:
+            ink = self.measure(image)
+            if ink is None or ink.stands:  # Latin and digits tell nothing
+                continue
+            draft = self._to_draft(self.attempts.at(ink), image.shape)
+            if draft and draft.right_to_left:
+                telling.append(ink)
+                evidence.add([draft])
+            if len(evidence.contenders) == 1 or evidence.letters > _ENOUGH_LETTERS:
                 break
-        if all(language.profile is not None for language in self.model.languages.values()):
-            return self._relative(style, evidence.likeliest or self.lang)
-        readers = [self._relative(style, lang) for lang in self.model.languages]
-        return max(
-            readers, key=lambda r: sum(a.merit for a in filter(None, map(r._first_attempt, images)))
-        )
+        codes = (evidence.contenders or list(self.model.languages)) if telling else [self.lang]
+        fits = dict.fromkeys(codes, 0.0)
+        for ink in telling:
+            if len(fits) > 1:
+                fits = {
+                    c: fit + self._relative(style, c).attempts.at(ink).fit
+                    for c, fit in fits.items()
+                }
+                fits = {c: fit for c, fit in fits.items() if fit > max(fits.values()) - _OUTREAD}
+        return self._relative(style, max(fits, key=fits.__getitem__))
 
     def measure(self, image: Grey) -> LineInk | None:
         return measure_in_style(image, self.model.style)
 
     def _first_attempt(self, image: Grey) -> Attempt | None:
         ink = self.measure(image)
-        return ink and self.attempts.at(first_guess(ink, None))
+        return self.attempts.at(first_guess(ink, None)) if ink else None
 
     def unit_of(self, images: Sequence[Grey]) -> float | None:
         """The size of these lines' type, for `draft`. None if they are too few or short to tell."""
@@ -147,7 +158,7 @@ class LineReader:
         usual = unit or (page_unit([ink for ink in inks if ink]) if one_page else None)
         page = PageHabits(usual)
         return [
-            ink and self._draft_line(ink, image, page if one_page else PageHabits(usual))
+            self._draft_line(ink, image, page if one_page else PageHabits(usual)) if ink else None
             for ink, image in zip(inks, images, strict=True)
         ]
 

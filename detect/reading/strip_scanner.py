@@ -27,6 +27,7 @@ from detect.strips.styles import NASKH
 _GATE_OPENS = -4.0  # log-odds
 _GATE_REACH = np.ones((1, 9), np.uint8)
 _SURE_HONORIFIC = 1.0
+_BASMALA = 120  # columns; no other honorific is as wide
 
 
 class Scan(NamedTuple):
@@ -73,7 +74,8 @@ class StripScanner:
             if own.max() > _GATE_OPENS * UNIT:
                 found = self._scan_family(gate, channels, own > _GATE_OPENS * UNIT)
                 if gate == HONORIFIC_GATE:
-                    hits = self._outside(hits, found._replace(form=found.form + family.start))
+                    widths = inventory.widths[inventory.first_readings[found.form + family.start]]
+                    hits, found = _outside_honorifics(hits, found, widths)
                 hits = together(hits, found, family.start)
         marks = self.marks.scan(channels, marks_wanted(hits, inventory, width))
         return Scan(channels, count_dots(hits, marks, inventory), *weigh_ink(scores[-1], pixels))
@@ -85,10 +87,15 @@ class StripScanner:
         near = cv2.dilate(opened[None].view(np.uint8), _GATE_REACH).view(np.bool_)
         return find_hits(self._families[gate].scan(channels, near))
 
-    def _outside(self, hits: Hits, honorifics: Hits) -> Hits:
-        """An honorific is drawn with small letters, which would outvote it by their number."""
-        inventory, kept = self._inventory, np.ones(len(hits.x), np.bool_)
-        for at in np.flatnonzero(honorifics.score > _SURE_HONORIFIC):
-            width = inventory.widths[inventory.first_readings[honorifics.form[at]]]
-            kept &= np.abs(hits.x - honorifics.x[at]) > 0.4 * width
-        return Hits(*(part[kept] for part in hits))
+
+def _outside_honorifics(hits: Hits, honorifics: Hits, widths: Array) -> tuple[Hits, Hits]:
+    """Without all that a sure honorific covers. Its small letters would outvote it by number."""
+    kept, rivals = np.ones(len(hits.x), np.bool_), np.ones(len(widths), np.bool_)
+    for at in np.argsort(-honorifics.score)[: np.count_nonzero(honorifics.score > _SURE_HONORIFIC)]:
+        if rivals[at]:
+            whole_line = widths[at] > _BASMALA  # which fonts stretch as they please
+            reach = widths[at] * (0.75 if whole_line else 0.4)
+            kept &= np.abs(hits.x - honorifics.x[at]) > reach
+            rivals &= np.abs(honorifics.x - honorifics.x[at]) > reach * whole_line
+            rivals[at] = True
+    return Hits(*(part[kept] for part in hits)), Hits(*(part[rivals] for part in honorifics))

@@ -137,7 +137,8 @@ class Naskh:
             aligned = PrintSource(align_lines(lines, trial), strength=0.2)
         worn = aligned.batches(len(lines), rng) if lines else []
         model = dataclasses.replace(trial, languages=languages)
-        return fitted(model, Trial(lines, rendered, [("ara", worn)]), self._build)
+        # These lines' dots are worn or moved, which would teach the merge to doubt clean ones.
+        return fitted(model, Trial(lines, rendered, [("ara", worn)]), self._build, fixed=["mark"])
 
 
 def _rarity(text: str) -> float:

@@ -4,7 +4,7 @@ import dataclasses
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,11 +46,12 @@ _STEPS = {
     "half_space_bonus": 0.6,
     "latin_no_gap": 0.3,
 }
-_RENDERED_WEIGHT = 0.4  # they are worn far more than print
+_RENDERED_WEIGHT = 0.25  # they are worn far more than print
 _DROPPED = 0.4  # more for a dropped glyph, which no low confidence points to
 # The lines have few numbers, and ornaments that their transcriptions lack. Tuned on them, the costs
 # that keep digits whole and words from being passed over would fall to nothing, so they stay fixed.
 _SKIPPED_INK = 1.3
+_PASSES = 2
 _LEAST_GAIN = 0.001  # a smaller share of the errors is chance
 _NUMBER = re.compile(r"\d+")
 
@@ -79,15 +80,15 @@ def tight(model: Model) -> Model:
     return dataclasses.replace(model, cascades=cascades)
 
 
-def fitted(model: Model, trial: Trial, build: Build) -> Model:
-    """With tightened stages, and with the weights and the calibration that suit them."""
+def fitted(model: Model, trial: Trial, build: Build, fixed: Container[str] = ()) -> Model:
+    """With tightened stages, and the weights and calibration that suit them. `fixed` ones stay."""
     model, folded = tight(model), scorer(build.shared).fold
     readers = {code: LineReader(model, code) for code in model.languages}
     cases = list(printed_cases(readers["ara"], trial.printed))
     for code, batches in trial.rendered:
         cases += rendered_cases(readers[code], batches, _RENDERED_WEIGHT)
     start = model.weights._replace(skipped_ink=_SKIPPED_INK)
-    weights = tuned_weights(cases, start, lambda text: folded(text, "fas"))
+    weights = tuned_weights(cases, start, lambda text: folded(text, "fas"), fixed)
     model = dataclasses.replace(model, weights=weights)
     with workers(build.jobs):
         judged = [judge_batches(model, *own, [0]) for own in (*trial.rendered, *trial.aligned)]
@@ -112,11 +113,13 @@ def rendered_cases(reader: LineReader, batches: Sequence[Batch], weight: float) 
             yield Case(reader.inventory, scan.candidates, scan.spaces, scan.ink, truth, weight)
 
 
-def tuned_weights(cases: Sequence[Case], weights: Weights, fold: Fold, passes: int = 2) -> Weights:
+def tuned_weights(
+    cases: Sequence[Case], weights: Weights, fold: Fold, fixed: Container[str] = ()
+) -> Weights:
     """One weight at a time is stepped, for as long as that makes fewer errors."""
     cases = [case._replace(truth=fold(case.truth)) for case in cases]
     least = count_errors(cases, weights, fold)
-    for name, step in [*_STEPS.items()] * passes:
+    for name, step in [item for item in _STEPS.items() if item[0] not in fixed] * _PASSES:
         for way in (1, -1):
             before = weights
             while True:
