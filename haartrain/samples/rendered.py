@@ -49,6 +49,7 @@ class _Order:
     fallbacks: list[Font]
     texts: list[str]
     latin: list[str]  # to quote from
+    clean_share: float
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class _FontBatch:
             for source in order.texts:
                 line = _set(order, *composer.compose(source), rng)
                 if line and line.glyphs:
-                    yield _example(line, order.face, rng)
+                    yield _example(line, order.face, order.clean_share, rng)
 
 
 class FontSource:
@@ -86,6 +87,7 @@ class FontSource:
         self._fallbacks = list(symbol_fonts or fonts)
         self._spares = list(spare_fonts)
         self._latin = latin
+        self.clean_share = 0.2  # of the lines, which are only lightly worn
         self._lend = bool(symbol_fonts)
         faces = {font: _measure_face(font, glyphset, texts, style) for font in dict.fromkeys(fonts)}
         self.faces = [faces[font] for font in fonts]
@@ -108,7 +110,7 @@ class FontSource:
                 if self._latin
                 else []
             )
-            orders.append(_Order(face, fallbacks, texts, latin))
+            orders.append(_Order(face, fallbacks, texts, latin, self.clean_share))
         return [
             _FontBatch(orders[i : i + _FACES_PER_BATCH]) for i in range(0, count, _FACES_PER_BATCH)
         ]
@@ -171,7 +173,7 @@ def _set(order: _Order, text: str, raised: list[str], rng: np.random.Generator) 
     return set_line(text, fonts, glyphset, style)
 
 
-def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
+def _example(line: SetLine, face: Face, clean_share: float, rng: np.random.Generator) -> Example:
     unit, baseline = face.unit, face.baseline
     if len(line.glyphs) < _SHORT and (rng.random() < 0.5 or line.text == BASMALA):
         # Reading has to measure a short line by its own few letters.
@@ -190,7 +192,7 @@ def _example(line: SetLine, face: Face, rng: np.random.Generator) -> Example:
         em *= _NASTALIQ_HEIGHT
         _trim_tails(edges, forms, unit)
     stretch = evening_stretch(edges.mean(1) / unit * ink.aspect, forms, rng)
-    strip = varied_strip(ink, rng, 0.3 if rng.random() < 0.2 else 1.0, em, stretch)
+    strip = varied_strip(ink, rng, 0.3 if rng.random() < clean_share else 1.0, em, stretch)
     edges = strip.from_image(edges)
     glyphs = []
     centres = spread(edges.mean(axis=1).tolist())

@@ -42,6 +42,9 @@ _EARLY = plan_of(
     realign_before=(4,),
 )
 _LATE = plan_of(*[(13_000, 30, 0.27, 24)] * 4, (13_000, 16, 0.28, 20))
+_CLEAN_SHARES = _SHARES | {"ara": 0.33, "ara_vowelled": 0.14, "ckb": 0.17, "uig": 0.02}
+_CLEAN_SHARE = 0.6
+_CLEAN = plan_of(*[(13_000, 18, 0.3, 14)] * 2)
 # For choosing the weights and fitting the confidences: lines of each late book, and rendered ones.
 _TRIED_LINES = dict(zip(sources.LATE_BOOKS, (360, 140, 280, 280), strict=True))
 _TRIED_RENDERED = {"ara": 120, "fas": 72, "ckb": 48, "latin": 144}
@@ -58,7 +61,8 @@ class Naskh:
         """`trial_languages` are counted without the late books."""
         trial = self._build.trained("naskh-trial", self._early_set, _EARLY)
         settings = self._build.made("naskh-settings", lambda: self._fitted(trial, trial_languages))
-        final = self._build.trained("naskh", lambda: self._late_set(trial), _LATE)
+        late = self._build.trained("naskh", lambda: self._late_set(trial), _LATE)
+        final = self._build.trained("naskh-clean", lambda: self._clean_set(late), _CLEAN)
         return dataclasses.replace(
             tight(final),
             languages=languages,
@@ -112,6 +116,16 @@ class Naskh:
             for line in book
         ]
         return TrainingSet(self._alphabets, self._fonts, lines, _LATE_REAL_SHARE, trial, trial)
+
+    def _clean_set(self, late: Model) -> TrainingSet:
+        """The late rounds were mostly of old print. These make up for it with office type."""
+        for source, _ in self._fonts:
+            source.clean_share = _CLEAN_SHARE
+        fonts = [
+            (own, _CLEAN_SHARES[name]) for name, (own, _) in zip(_SHARES, self._fonts, strict=True)
+        ]
+        lines = self._late_set(late).lines[::2]
+        return TrainingSet(self._alphabets, fonts, lines, _REAL_SHARE, late, late)
 
     def _fitted(self, trial: Model, languages: dict[str, Language]) -> Model:
         data, rng = self._build.data, np.random.default_rng(0)
