@@ -15,6 +15,7 @@ from haartrain.boosting.windows import Windows
 
 _STAGE_ENDS = frozenset((4, 8, 12, 18, 26, 38, 56, 84, 128, 200, 320, 512, 800))
 _HIGHEST_THRESHOLD = -7 * UNIT
+_FRESH_ODDS = 3
 _CLIP = 1024
 _CHANCE = (1 / (1 + np.exp(-np.arange(-_CLIP, _CLIP) / UNIT))).astype(np.float32)
 
@@ -26,6 +27,7 @@ class Settings(NamedTuple):
     blocks: int  # of 32 features that they are chosen from
     damping: float  # the gradient that a leaf needs before it moves far
     miss_rate: float  # the share of the positives that one stage may be expected to reject
+    fresh_blocks: int = 0  # the pool's last ones, which earlier trees did not have
 
 
 def loss_of(windows: Windows) -> float:
@@ -55,6 +57,7 @@ def boost(
     leaves = np.empty((settings.trees, NODES + 1), np.int8)
     stages = list(cascade.stages)
     odds = _block_odds(cascade.features, len(bins))
+    odds[len(odds) - settings.fresh_blocks * OFFSETS :] *= _FRESH_ODDS
     for tree in range(settings.trees):
         pull = _pulls(score, positive, weight, _CHANCE)
         rows, sampled = _draw(pull, settings.sample, rng.random())

@@ -57,6 +57,17 @@ def most_used(pool: Pool, cascades: Iterable[Cascade], count: int) -> Pool:
     return Pool(pool.table[np.sort(np.argsort(-uses, kind="stable")[:count])])
 
 
+def with_outer_channels(pool: Pool, drawn: Pool, count: int) -> Pool:
+    """With more of the drawn channels: the smaller ones near the strip's top and bottom.
+
+    Letters seldom ask about those, so `most_used` drops them, but dots and vowel marks lie there.
+    """
+    _, top, _, bottom = np.array([drawn.channel(i).extent() for i in range(len(drawn))]).T
+    outwards = np.abs(top + bottom - HEIGHT - 1) - 0.5 * (bottom - top)
+    outwards[(drawn.table[:, None] == pool.table).all(axis=2).any(axis=1)] = -np.inf
+    return Pool(np.vstack([pool.table, drawn.table[np.argsort(-outwards, kind="stable")[:count]]]))
+
+
 def fit_pool(channels: list[Feature], text: Grey) -> Pool:
     """`text` is a long strip. The bins span all but the extremes of each channel's values."""
     upright, _, tilted = cv2.integral3(text, sdepth=cv2.CV_32S)

@@ -36,6 +36,7 @@ class Round(NamedTuple):
     damping: float = 2.0
     miss_rate: float = 0.002
     slack: float = 1.5  # training also sees the windows that reading would only just reject
+    fresh_blocks: int = 0  # of channels that have just been added to the pool
 
 
 class RoundControl(NamedTuple):
@@ -145,5 +146,13 @@ def _plan_jobs(
         sample = int(plan.sample * np.clip(need**0.5, 0.25, 1.5))
         # A rare form costs as much to scan for as a common one, and its misses cost less.
         miss_rate = plan.miss_rate * np.clip(need**-0.5, 0.5, 3)
-        settings = Settings(max(trees, 1), plan.rate, sample, plan.blocks, plan.damping, miss_rate)
+        settings = Settings(
+            max(trees, 1),
+            plan.rate,
+            sample,
+            plan.blocks,
+            plan.damping,
+            miss_rate,
+            plan.fresh_blocks,
+        )
         yield _Job(name, cascade, own, settings, [*seed, 2, number])

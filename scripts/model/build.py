@@ -6,7 +6,8 @@ Each step writes a model into the work folder, so that after a kill the same com
 2. Two small models place the glyphs of the real lines: one from fonts alone, and one from the
    lines that this could align. The second also shows which Haar features are worth keeping.
 3. The Naskh cascades are trained without four books. The merge's weights and the confidences are
-   fitted on those, and later rounds take them in too. The last two are mostly of clean type.
+   fitted on those, and later rounds take them in too. The last three have more clean type,
+   and more features at the strip's top and bottom.
 4. The Nastaliq cascades are trained likewise, at first without one of the fonts. The folder
    `without-gulzar` holds the model with those first cascades, to measure an unseen font on.
 """

@@ -9,9 +9,10 @@ from joblib import Parallel, delayed
 
 from detect.cascade.model import Language, Model, pack_language
 from detect.workers import workers
-from haartrain.boosting.channels import most_used
+from haartrain.boosting.channels import most_used, with_outer_channels
 from haartrain.boosting.plans import PLANS
 from haartrain.boosting.training import TrainingSet
+from haartrain.boosting.trees import BLOCK
 from haartrain.samples.printed import PrintedLine, PrintSource, align_lines
 from haartrain.samples.rendered import FontSource
 from scripts.model import sources
@@ -42,9 +43,10 @@ _EARLY = plan_of(
     realign_before=(4,),
 )
 _LATE = plan_of(*[(13_000, 30, 0.27, 24)] * 4, (13_000, 16, 0.28, 20))
-_CLEAN_SHARES = _SHARES | {"ara": 0.33, "ara_vowelled": 0.14, "ckb": 0.17, "uig": 0.02}
-_CLEAN_SHARE = 0.6
-_CLEAN = plan_of(*[(13_000, 18, 0.3, 14)] * 2)
+_CLEAN_SHARES = _SHARES | {"ara": 0.22, "ara_vowelled": 0.14, "ckb": 0.14, "pus": 0.05, "snd": 0.05}
+_CLEAN_SHARE, _CLEAN_REAL_SHARE = 0.45, 0.5
+_OUTER_BLOCKS = 4
+_CLEAN = plan_of(*[(12_000, 26, 0.32, 14)] * 3, fresh_blocks=_OUTER_BLOCKS)
 # For choosing the weights and fitting the confidences: lines of each late book, and rendered ones.
 _TRIED_LINES = dict(zip(sources.LATE_BOOKS, (360, 140, 280, 280), strict=True))
 _TRIED_RENDERED = {"ara": 120, "fas": 72, "ckb": 48, "latin": 144}
@@ -118,14 +120,19 @@ class Naskh:
         return TrainingSet(self._alphabets, self._fonts, lines, _LATE_REAL_SHARE, trial, trial)
 
     def _clean_set(self, late: Model) -> TrainingSet:
-        """The late rounds were mostly of old print. These make up for it with office type."""
+        """The late rounds were mostly of old print. These make up for it with office type.
+
+        The pool gains the channels that marks need, so the marks' cascades learn most here.
+        """
         for source, _ in self._fonts:
             source.clean_share = _CLEAN_SHARE
         fonts = [
             (own, _CLEAN_SHARES[name]) for name, (own, _) in zip(_SHARES, self._fonts, strict=True)
         ]
         lines = self._late_set(late).lines[::2]
-        return TrainingSet(self._alphabets, fonts, lines, _REAL_SHARE, late, late)
+        pool = with_outer_channels(late.pool, self._aligner().pool, _OUTER_BLOCKS * BLOCK)
+        start = dataclasses.replace(late, pool=pool)
+        return TrainingSet(self._alphabets, fonts, lines, _CLEAN_REAL_SHARE, late, start)
 
     def _fitted(self, trial: Model, languages: dict[str, Language]) -> Model:
         data, rng = self._build.data, np.random.default_rng(0)

@@ -46,7 +46,14 @@ class Build(NamedTuple):
         return begins
 
 
-def plan_of(*rounds: tuple[int, int, float, float], realign_before: tuple[int, ...] = ()) -> Plan:
+def plan_of(
+    *rounds: tuple[int, int, float, float],
+    realign_before: tuple[int, ...] = (),
+    fresh_blocks: int = 0,
+) -> Plan:
     """Each round is its lines, trees, rate and damping."""
-    steps = [Round(*row[:3], 60_000, 10_000, 16, damping=row[3]) for row in rounds]
+    steps = [
+        Round(*row[:3], 60_000, 10_000, 16, damping=row[3], fresh_blocks=fresh_blocks)
+        for row in rounds
+    ]
     return Plan(CHANNELS, steps, realign_before, held_out=0)
