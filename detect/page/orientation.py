@@ -63,7 +63,8 @@ def _read(turn: int, layout: Layout, reader: LineReader) -> Reading:
         else:
             prose += leaf.lines
     drafts.update(zip(prose, reader.draft(_pixels(prose), one_page=True), strict=True))
-    return Reading(turn, layout, drafts, reader, reader.likelier_language(drafts.values()))
+    likelier = reader.likelier_language(drafts.values(), _pixels(lines))
+    return Reading(turn, layout, drafts, reader, likelier)
 
 
 def _pixels(lines: list[FoundLine]) -> list[Grey]:

@@ -88,7 +88,7 @@ def _with_single_line(page: Page, pixels: Grey, reader: LineReader) -> Page:
     pixels = dark_on_light(pixels)
     reader = reader.for_page([pixels])
     drafts = list(filter(None, reader.draft([pixels])))
-    lines, likelier = map(reader.write, drafts), reader.likelier_language(drafts)
+    lines, likelier = map(reader.write, drafts), reader.likelier_language(drafts, [pixels])
     blocks = tuple(Block((line,), line.box, direction=line.direction) for line in lines)
     return replace(page, blocks=blocks, language=reader.lang, likelier_language=likelier)
 

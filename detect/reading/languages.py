@@ -44,9 +44,9 @@ class LanguageEvidence:
         )
         return sorted((code for code in behind if behind[code] < _DECISIVE), key=behind.__getitem__)
 
-    def plainly_other_than(self, language: str) -> str | None:
+    def rules_out(self, language: str) -> bool:
+        """Whether the lines are plainly in another."""
         if language not in self._profiles:
-            return None
+            return False
         lead = self._costs[list(self._profiles).index(language)] - self._costs.min()
-        plain = lead > max(_PLAIN, _PLAIN_FOR_EACH_SIGN * self.letters)
-        return self.contenders[0] if plain else None
+        return bool(lead > max(_PLAIN, _PLAIN_FOR_EACH_SIGN * self.letters))

@@ -78,15 +78,23 @@ class LineReader:
 
     def for_page(self, images: Sequence[Grey]) -> "LineReader":
         """The reader for a page of these lines: for its style, and its language if that is open."""
-        longest = sorted(images, key=lambda image: -image.shape[1])
+        longest = _longest(images)
         reader = self._for_style(longest[:_STYLE_PROBES])
-        return reader._for_language(longest[:_LANGUAGE_PROBES]) if self.finds_language else reader
+        return reader._for_language(longest) if self.finds_language else reader
 
-    def likelier_language(self, drafts: Iterable[Draft | None]) -> str | None:
+    def likelier_language(
+        self, drafts: Iterable[Draft | None], images: Sequence[Grey]
+    ) -> str | None:
         """Another of the model's languages, if the lines that were read are plainly in that."""
         if len(self.model.languages) == 1:
             return None
-        return LanguageEvidence(self.model, drafts).plainly_other_than(self.lang)
+        evidence = LanguageEvidence(self.model, drafts)
+        if not evidence.rules_out(self.lang):
+            return None
+        if len(evidence.contenders) == 1:
+            return evidence.contenders[0]
+        found = self._for_language(_longest(images)).lang
+        return None if found == self.lang else found
 
     def _relative(self, style: str, lang: str) -> "LineReader":
         if style not in self._models:
@@ -229,6 +237,10 @@ class LineReader:
             baseline_points(strip, xs, size),
             vowels,
         )
+
+
+def _longest(images: Sequence[Grey]) -> list[Grey]:
+    return sorted(images, key=lambda image: -image.shape[1])[:_LANGUAGE_PROBES]
 
 
 def _first_language(model: Model) -> str:
