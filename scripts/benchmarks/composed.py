@@ -4,6 +4,7 @@ import csv
 import resource
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
@@ -66,9 +67,10 @@ def main() -> int:
         folder.mkdir(parents=True, exist_ok=True)
         for index in range(args.pages):
             page = compose_page(args.first + index, args.shared)
-            path = folder / f"page-{args.first + index if args.keep else 0}.png"
-            Image.fromarray(page.pixels).save(path, compress_level=1)
+            path = folder / f"page-{args.first + index if args.keep else 0}.tif"
+            Image.fromarray(page.pixels).save(path)
             path.with_suffix(".gt.txt").write_text("\n".join(n.text for n in page.lines), "utf-8")
+            print(f"page {index + 1} of {args.pages}", end="\r", file=sys.stderr)
             start = cpu_seconds()
             ours = lines_of(read_page(load_page(path), reader))
             spent = Counter(pages=1, ms=round(1000 * (cpu_seconds() - start)))
