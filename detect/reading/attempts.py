@@ -28,7 +28,7 @@ from detect.strips.guesses import (
 from detect.strips.strip import MARGIN, STRETCHES, Strip, cut_strip
 
 # Mean confidences. On a page, a long line's scale is seldom at fault.
-_SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, LOST = 0.88, 0.95, 0.78, 0.6
+_SURE_WHEN_SHORT, _SURE, _SURE_ON_A_PAGE, LOST = 0.9, 0.975, 0.78, 0.6
 _SURE_GLYPH = 0.85
 _JUNK = 0.3
 _SMALLEST_TYPE = 0.4  # against the page's

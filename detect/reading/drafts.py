@@ -82,4 +82,5 @@ def _between_groups(digits: Array) -> Array:
     x, _, width, height = digits.T
     gaps, pitches = x[:-1] - x[1:] - width[1:], -np.diff(x + width / 2)
     wide = gaps > np.percentile(gaps, 25) + 0.22 * height.max()
-    return wide & (pitches > 1.25 * np.percentile(pitches, 25))
+    between = wide & (pitches > 1.25 * np.percentile(pitches, 25))
+    return between & (between.sum() > 1)  # one wide gap is more often a narrow digit's
