@@ -25,7 +25,8 @@ from detect.strips.guesses import first_guess, page_unit, wide_gaps
 from detect.strips.styles import NASKH, NASTALIQ, may_be_nastaliq, measure_in_style
 
 _STYLE_PROBES, _LANGUAGE_PROBES = 3, 12  # lines, at most
-_ENOUGH_LETTERS = 70
+_FEW_LETTERS, _ENOUGH_LETTERS = 25, 70
+_NONE_SUITS = 4  # contenders; the skeleton is then misread, as Uyghur's is, and more would mislead
 _OUTREAD = 25.0  # nats
 _PLAINLY_NASKH = 0.9  # a line's sureness
 _SURE_NOTE, _SURE_AS_A_WHOLE = 0.92, 0.98
@@ -91,8 +92,6 @@ class LineReader:
         evidence = LanguageEvidence(self.model, drafts)
         if not evidence.rules_out(self.lang):
             return None
-        if len(evidence.contenders) == 1:
-            return evidence.contenders[0]
         found = self._for_language(_longest(images)).lang
         return None if found == self.lang else found
 
@@ -131,6 +130,8 @@ class LineReader:
             if draft and draft.right_to_left:
                 telling.append(ink)
                 evidence.add([draft])
+                if len(evidence.contenders) > _NONE_SUITS and evidence.letters > _FEW_LETTERS:
+                    break
             if len(evidence.contenders) == 1 or evidence.letters > _ENOUGH_LETTERS:
                 break
         codes = (evidence.contenders or list(self.model.languages)) if telling else [self.lang]

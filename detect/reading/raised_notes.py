@@ -33,7 +33,7 @@ def raised_notes(line: LineInk, draft: Draft) -> Iterator[list[LineInk]]:
         left, right = (np.array([0, ink.shape[1]]) + corner[0]) * line.shrink[0] + line.origin[0]
         over = (middles > left) & (middles < right)
         read = draft.boxes[over, 2].sum() > 0.7 * (right - left)
-        quoted = any(draft.readings[at].text in _QUOTES for at in np.flatnonzero(over))
+        quoted = any(draft.readings[at].text in _QUOTES for at in np.flatnonzero(over).tolist())
         if quoted and over.sum() == 1 and ink.shape[1] < _WIDEST_QUOTE * line.unit:
             continue
         if not (read and draft.confidences[over].min() > _SURE):

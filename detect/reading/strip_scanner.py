@@ -62,7 +62,9 @@ class StripScanner:
         """
         inventory, channels = self._inventory, self._model.pool.compute(pixels)
         # In Nastaliq, letters stand above one another, so one does not rule out another.
-        bars = lowest_bars(channels) if self._model.style == NASKH else None
+        # Models of release 1.0, which have no gates, would make a fiftieth more errors.
+        compete = self._model.style == NASKH and inventory.families
+        bars = lowest_bars(channels) if compete else None
         scores = self.letters.scan(channels, bars=bars)
         hits, width = find_hits(scores[:-1]), scores.shape[1]
         symbols = self.symbols.scan(channels, unclaimed(hits, inventory, width), bars)
@@ -78,7 +80,12 @@ class StripScanner:
                     hits, found = _outside_honorifics(hits, found, widths)
                 hits = together(hits, found, family.start)
         marks = self.marks.scan(channels, marks_wanted(hits, inventory, width))
-        return Scan(channels, count_dots(hits, marks, inventory), *weigh_ink(scores[-1], pixels))
+        candidates = count_dots(hits, marks, inventory)
+        spaces, ink = weigh_ink(scores[-1], pixels)
+        wide = inventory.widths[candidates.reading] > _BASMALA
+        if (candidates.score[wide] > _SURE_HONORIFIC).any():
+            ink[:2] = 0  # all of it is the basmala's, however wide this font draws that
+        return Scan(channels, candidates, spaces, ink)
 
     def _scan_family(self, gate: str, channels: Channels, opened: Array) -> Hits:
         if gate not in self._families:

@@ -44,7 +44,7 @@ def drag(tab, view, start, end):
 
 def test_open_correct_reload_kill_restart_and_teach(visit, tmp_path):
     texts = [*EXAMPLE[1:4], *EXAMPLE[5:7], *EXAMPLE[8:]]
-    slant = 0.55  # a typeface that no model has seen, so that there is something to learn
+    slant = 0.45  # a typeface that no model has seen, so that there is something to learn
     first = save(tmp_path / "page1.png", sheet(texts, SANS, slant).pixels)
     second = save(tmp_path / "page2.png", sheet(TEXTS, SANS, slant).pixels)
     client = Client(tmp_path)

@@ -65,7 +65,11 @@ def test_a_lone_zero_amid_words_is_a_stop_or_a_bullet(printed, meant):
 
 @pytest.mark.parametrize(
     ("printed", "meant"),
-    [("في كلمة 0cean", "في كلمة Ocean"), ("في كلمة sch0ol", "في كلمة school"), ("في كلمة mp3 A10", "في كلمة mp3 A10")],
+    [
+        ("في كلمة 0cean", "في كلمة Ocean"),
+        ("في كلمة sch0ol", "في كلمة school"),
+        ("في كلمة mp3 A10", "في كلمة mp3 A10"),
+    ],
 )
 def test_a_digit_in_a_latin_word_is_the_letter_that_it_looks_like(printed, meant):
     assert written(printed) == meant
