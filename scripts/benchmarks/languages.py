@@ -85,7 +85,7 @@ def _read_all(pages: Sequence[Grey], reader: LineReader) -> tuple[list[Page], fl
 
 def _tesseract(pages: Sequence[Grey], corpus: str, shared: Path) -> list[str]:
     score = scorer(shared)
-    score.TESSERACT_MODEL.setdefault(corpus, corpus)
+    score.TESSERACT_MODEL[corpus] = "fas" if corpus == "ckb" else corpus  # it has no Sorani
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{number}.png") for number in range(len(pages))]
         for path, pixels in zip(paths, pages, strict=True):

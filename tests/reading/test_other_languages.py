@@ -59,8 +59,8 @@ PAGES = {
 }
 
 
-def page_file(folder, lang, font=NASKH, pitch=90):
-    lines = [typeset(text, font, lang) for text in PAGES[lang]]
+def page_file(folder, lang, font=NASKH, pitch=90, times=1):
+    lines = [typeset(text, font, lang) for text in PAGES[lang] * times]
     cv2.imwrite(str(folder / "page.png"), stack(lines, load_glyphset(lang), pitch, 48).pixels)
     return folder / "page.png"
 
@@ -80,7 +80,9 @@ def test_each_language_writes_its_own_code_points(lang):
 
 @pytest.mark.parametrize("lang", PAGES)
 def test_the_language_is_found_and_else_hinted_at(tmp_path, lang):
-    found, as_arabic = (read(page_file(tmp_path, lang), lang=own) for own in ("auto", "ara"))
+    found, as_arabic = (
+        read(page_file(tmp_path, lang, times=2), lang=own) for own in ("auto", "ara")
+    )
     assert (found.language, found.likelier_language) == (lang, None)
     assert found.text == read(tmp_path / "page.png", lang=lang).text
     assert as_arabic.likelier_language == (None if lang == "ara" else lang)
