@@ -174,24 +174,24 @@ class Attempts:
     def _with_brackets(self, best: Attempt) -> Attempt:
         """Small brackets pass for digits and letters, but a lone one tells of another."""
         candidates, readings = best.scan.candidates, self.inventory.readings
-        texts = [
-            readings[number].text for number in candidates.reading[best.path.candidate].tolist()
-        ]
+
+        def texts_on(path: BestPath) -> list[str]:
+            return [readings[n].text for n in candidates.reading[path.candidate].tolist()]
+
+        texts = texts_on(best.path)
         lacking = {
             _BRACKETS[t]
             for t in _BRACKETS.keys() & texts
             if texts.count(t) > texts.count(_BRACKETS[t])
         }
-        awaited = np.array(
-            [readings[n].text in lacking for n in candidates.reading.tolist() if lacking]
-        )
+        if not lacking:
+            return best
+        awaited = np.array([readings[n].text in lacking for n in candidates.reading.tolist()])
         if not awaited.any():
             return best
         favoured = candidates._replace(score=candidates.score + _AWAITED * awaited)
         again = self._merged(best.strip, best.scan._replace(candidates=favoured))
-        read = [
-            readings[number].text for number in candidates.reading[again.path.candidate].tolist()
-        ]
+        read = texts_on(again.path)
         return (
             again if all(read.count(t) == read.count(_BRACKETS[t]) > 0 for t in lacking) else best
         )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from detect.arrays import Array
+from detect.arrays import Array, percentile
 from detect.reading.assembly import Draft
 from detect.reading.merge import NOTHING, WORD_SPACE
 
@@ -81,6 +81,6 @@ def _between_groups(digits: Array) -> Array:
     """
     x, _, width, height = digits.T
     gaps, pitches = x[:-1] - x[1:] - width[1:], -np.diff(x + width / 2)
-    wide = gaps > np.percentile(gaps, 25) + 0.22 * height.max()
-    between = wide & (pitches > 1.25 * np.percentile(pitches, 25))
+    wide = gaps > percentile(gaps, 25) + 0.22 * height.max()
+    between = wide & (pitches > 1.25 * percentile(pitches, 25))
     return between & (between.sum() > 1)  # one wide gap is more often a narrow digit's
